@@ -1,0 +1,41 @@
+"""When a search ends."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from tspswarm._core.errors import finite, positive, whole
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The first of these to be reached ends the search."""
+
+    iterations: int | None = None
+    evaluations: int | None = None
+    time_limit: float | None = None
+    target: float | None = None
+
+    @classmethod
+    def checked(
+        cls, iterations: int | None, evaluations: int | None, time_limit: float | None, target: float | None
+    ) -> Self:
+        return cls(
+            None if iterations is None else whole("iterations", iterations, 1),
+            None if evaluations is None else whole("evaluations", evaluations, 1),
+            None if time_limit is None else positive("time_limit", time_limit),
+            None if target is None else finite("target", target),
+        )
+
+    def or_iterations(self, default: int) -> Self:
+        """This budget, with `default` iterations if nothing in it is sure to end the search."""
+        ends = self.iterations or self.evaluations or self.time_limit
+        return self if ends else replace(self, iterations=default)
+
+    def share(self, iteration: int, evaluations: int, seconds: float) -> float:
+        """The part that is spent, from 0 to 1. It stands for t/T in every schedule."""
+        share = iteration / self.iterations if self.iterations else 0.0
+        if self.evaluations:
+            share = max(share, evaluations / self.evaluations)
+        if self.time_limit:
+            share = max(share, seconds / self.time_limit)
+        return min(share, 1.0)

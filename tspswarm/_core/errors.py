@@ -1,0 +1,49 @@
+"""The one error that bad input raises, and the checks that word it."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection, Iterable
+from typing import Any
+
+
+class InputError(ValueError):
+    """A file, option or argument cannot be used. The message names the cause."""
+
+    __module__ = "tspswarm"
+
+
+class MissingFileError(InputError, FileNotFoundError):
+    """Lets callers catch a missing file under either name."""
+
+
+def nearest(word: object, known: Iterable[object]) -> list[str]:
+    """The few known names that look most like `word`, ignoring case."""
+    folded = {str(name).casefold(): str(name) for name in known}
+    return [folded[match] for match in difflib.get_close_matches(str(word).casefold(), folded, 3, 0.5)]
+
+
+def one_of(what: str, value: Any, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    close = nearest(value, choices) if len(choices) > 4 else []
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise InputError(f"Unknown {what} {value!r}.{hint} Choose from: {', '.join(choices)}.")
+
+
+def whole(what: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0 or value < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
+    return math.floor(value)
+
+
+def finite(what: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def positive(what: str, value: Any) -> float:
+    if finite(what, value) <= 0:
+        raise InputError(f"{what} must be above zero, not {value!r}.")
+    return float(value)

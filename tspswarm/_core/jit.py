@@ -1,0 +1,117 @@
+"""How kernels are compiled and cached, and how long that has taken."""
+
+import contextlib
+import hashlib
+import logging
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_stamps: dict[str, str] = {}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    return _cached(function)
+
+
+def lean_kernel(function: F) -> F:
+    """As `kernel`, for code that allocates nothing. Skipping reference counts makes it much faster."""
+    return _cached(function, _nrt=False)
+
+
+def helper(function: F) -> F:
+    """Compile a function that allocates nothing and that only kernels call."""
+    return _uncached(function)
+
+
+def inlined(function: F) -> F:
+    """As `helper`, for small functions in hot loops."""
+    return _uncached(function, forceinline=True)
+
+
+def _uncached(function: F, **options: Any) -> F:
+    _stamp(function)
+    return cast(F, numba.njit(**_OPTIONS, **options, _nrt=False, no_cpython_wrapper=True)(function))
+
+
+def _cached(function: F, **options: Any) -> F:
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    stamp = _stamp(function)
+    # RuntimeError: no writable cache directory. AttributeError: numba has moved its stamp.
+    with contextlib.suppress(RuntimeError, AttributeError):
+        compiled.enable_caching()
+        compiled._cache._cache_file._source_stamp = stamp
+    return cast(F, compiled)
+
+
+def _stamp(function: Callable[..., Any]) -> str:
+    """A digest of the function's module and of every module whose kernels it imports.
+
+    numba's own stamp covers one file, so its cache would survive an update to a callee elsewhere.
+    """
+    module = function.__module__
+    if module not in _stamps:
+        imported = [v.py_func for v in function.__globals__.values() if isinstance(v, Dispatcher)]
+        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
+        for other in sorted({f.__module__ for f in imported}):
+            digest.update(_stamps.get(other, "").encode())
+        _stamps[module] = digest.hexdigest()
+    return _stamps[module]
+
+
+class _Stopwatch(event.Listener):
+    """Runs while numba compiles a kernel or loads one from its cache."""
+
+    def __init__(self) -> None:
+        self._waiting: list[None] = []
+        self._state: tuple[float, float | None] = (0.0, None)
+
+    def on_start(self, _: event.Event) -> None:
+        self._waiting.append(None)
+        total, since = self._state
+        if since is None:
+            self._state = (total, time.perf_counter())
+
+    def on_end(self, _: event.Event) -> None:
+        self._waiting.pop()
+        total, since = self._state
+        if since is not None and not self._waiting:
+            self._state = (total + time.perf_counter() - since, None)
+
+    def now(self) -> float:
+        """Seconds on a clock that stands still during compilation."""
+        total, since = self._state
+        return (time.perf_counter() if since is None else since) - total
+
+    def running(self) -> bool:
+        """Whether something is being compiled at this moment."""
+        return bool(self._waiting)
+
+
+class _Notice(event.Listener):
+    """Tells the user, once, why the first run is slow."""
+
+    given = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__ in _stamps:
+            self.given = True
+            logging.getLogger("tspswarm").warning("Compiling for first use; later runs start at once.")
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+compilation = _Stopwatch()
+notice = _Notice()
+event.register("numba:compiler_lock", compilation)
+event.register("numba:compile", notice)

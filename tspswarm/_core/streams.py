@@ -1,0 +1,87 @@
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood 2014).
+
+A stream is an array of one uint64. Each draw is a hash of a counter, so filling an array vectorises.
+"""
+
+import math
+import secrets
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Floats
+from tspswarm._core.errors import whole
+from tspswarm._core.jit import helper, inlined, kernel
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+def choose_seed(seed: int | None) -> int:
+    return secrets.randbelow(2**31) if seed is None else whole("seed", seed, 0)
+
+
+def new_stream(seed: int, *purpose: int) -> Array:
+    """A stream that is independent of every other seed and purpose."""
+    return np.random.SeedSequence(seed, spawn_key=purpose).generate_state(1, np.uint64)
+
+
+@inlined
+def _hash(z: np.uint64) -> float:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    z ^= z >> np.uint64(31)
+    return float((np.int64(z >> np.uint64(12)) + 0.5) * 2.0**-52)
+
+
+@inlined
+def uniform(stream: Array) -> float:
+    """One draw from the open interval (0, 1)."""
+    stream[0] += _STEP
+    return _hash(stream[0])
+
+
+@inlined
+def below(stream: Array, count: int) -> int:
+    return int(uniform(stream) * count)
+
+
+@helper
+def normal(stream: Array) -> float:
+    """Box and Muller's transform."""
+    radius = math.sqrt(-2.0 * math.log(uniform(stream)))
+    return radius * math.cos(2.0 * math.pi * uniform(stream))
+
+
+@helper
+def student(stream: Array, freedom: float) -> float:
+    """Student's t, by Bailey's (1994) analogue of Box and Muller."""
+    radius = math.sqrt(freedom * math.expm1(-2.0 / freedom * math.log(uniform(stream))))
+    return radius * math.cos(2.0 * math.pi * uniform(stream))
+
+
+@helper
+def levy(stream: Array) -> float:
+    """A Levy step with beta = 1.5, by Mantegna's method."""
+    return 0.6966 * normal(stream) / abs(normal(stream)) ** (1 / 1.5)
+
+
+@helper
+def fill_uniform(stream: Array, out: Floats) -> None:
+    base = stream[0]
+    for j in range(out.size):
+        out[j] = _hash(base + np.uint64(j + 1) * _STEP)
+    stream[0] = base + np.uint64(out.size) * _STEP
+
+
+@kernel
+def uniforms(stream: Array, rows: int, columns: int) -> Floats:
+    out = np.empty(rows * columns)
+    fill_uniform(stream, out)
+    return out.reshape(rows, columns)
+
+
+@helper
+def shuffle_front(stream: Array, items: Array, count: int) -> None:
+    """Move `count` items, chosen at random, to the front."""
+    for i in range(count):
+        j = i + below(stream, items.size - i)
+        items[i], items[j] = items[j], items[i]

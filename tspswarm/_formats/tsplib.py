@@ -1,0 +1,159 @@
+"""What the fields of a TSPLIB file mean (Reinelt 1995)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tspswarm._core import memory
+from tspswarm._core.arrays import Floats
+from tspswarm._core.errors import InputError, one_of
+from tspswarm._formats.sections import Fields, render
+from tspswarm._problem.metrics import METRICS, TSPLIB_METRICS
+from tspswarm._problem.problem import Problem
+from tspswarm._problem.validation import MAX_POINTS, check_size
+
+# Whether each row's numbers lie right of the diagonal, and whether they include it.
+# A triangle by columns is the other triangle by rows.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_ROW": (False, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_COL": (False, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_COL": (False, True),
+    "LOWER_DIAG_COL": (True, True),
+}
+_SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "FIXED_EDGES", "TOUR")
+
+
+def read_problem(text: str, name: str, metric: str | None) -> Problem:
+    """`name` stands in for a missing NAME. `metric` replaces the file's EDGE_WEIGHT_TYPE."""
+    fields = Fields(text)
+    if (kind := fields.word("TYPE") or "TSP") not in ("TSP", "ATSP"):
+        raise InputError(f"Its TYPE is {kind}. Only TSP and ATSP problems can be solved.")
+    for keyword, section in fields.sections.items():
+        if keyword.removesuffix("_SECTION") not in _SECTIONS:
+            raise InputError(f"Line {section.line} starts {keyword}, which a TSP or ATSP file cannot use.")
+    declared = fields.word("EDGE_WEIGHT_TYPE") or "EXPLICIT" * ("EDGE_WEIGHT_SECTION" in fields.sections)
+    if not (declared or metric):
+        raise InputError("It has no EDGE_WEIGHT_TYPE. Add one, such as EUC_2D, or pass --metric.")
+    name = fields.values.get("NAME", "").removesuffix(".tsp") or name
+    if declared == "EXPLICIT":
+        if metric:
+            raise InputError("It lists its distances, so --metric does not apply.")
+        problem = _explicit(fields, name)
+        if kind == "TSP" and not problem.symmetric:
+            return replace(problem, _reading="TSPLIB file; TYPE says TSP, but the matrix is asymmetric")
+    else:
+        metric = metric or one_of("EDGE_WEIGHT_TYPE", declared, [*TSPLIB_METRICS, "EXPLICIT"])
+        if "EDGE_WEIGHT_SECTION" in fields.sections:
+            raise InputError(f"It has an EDGE_WEIGHT_SECTION, but its EDGE_WEIGHT_TYPE is {declared}.")
+        if fields.dimension is not None:
+            check_size(fields.dimension, matrix=False)
+        labels, points = _nodes(fields, "NODE_COORD_SECTION", METRICS[metric].axes)
+        fixed = _fixed_edges(fields, labels)
+        problem = Problem.from_coordinates(points, metric=metric, labels=labels, name=name, fixed_edges=fixed)
+    return replace(problem, _reading="TSPLIB file")
+
+
+def _nodes(fields: Fields, keyword: str, axes: tuple[int, ...]) -> tuple[list[int], Floats]:
+    """Node numbers in rising order, and their coordinates."""
+    if keyword not in fields.sections:
+        raise InputError(f"It has no {keyword}.")
+    ids, points = fields.sections[keyword].nodes(axes, MAX_POINTS)
+    if fields.dimension not in (None, len(ids)):
+        raise InputError(
+            f"DIMENSION declares {fields.dimension} cities, but {len(ids)} were found in {keyword}."
+        )
+    order = sorted(range(len(ids)), key=ids.__getitem__)
+    return [ids[i] for i in order], points[order]
+
+
+def _explicit(fields: Fields, name: str) -> Problem:
+    size = fields.dimension
+    if size is None or "EDGE_WEIGHT_SECTION" not in fields.sections:
+        raise InputError(f"It has no {'DIMENSION' if size is None else 'EDGE_WEIGHT_SECTION'}.")
+    check_size(size, matrix=True)
+    layout = one_of("EDGE_WEIGHT_FORMAT", fields.word("EDGE_WEIGHT_FORMAT"), ["FULL_MATRIX", *_TRIANGLES])
+    matrix = _matrix(fields, size, layout)
+    labels, points = list(range(1, size + 1)), None
+    for keyword in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION"):
+        if keyword in fields.sections:
+            labels, points = _nodes(fields, keyword, (2, 3))
+    fixed = _fixed_edges(fields, labels)
+    return Problem.from_matrix(matrix, labels=labels, name=name, coordinates=points, fixed_edges=fixed)
+
+
+def _matrix(fields: Fields, size: int, layout: str) -> Floats:
+    upper, diagonal = _TRIANGLES.get(layout, (False, False))
+    needed = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
+    section = fields.sections["EDGE_WEIGHT_SECTION"]
+    if len(section.text) >= needed:
+        memory.require(18.0 * size * size, f"Reading a matrix of {size:,} cities", "Use coordinates instead.")
+    numbers = section.numbers(needed)
+    if len(numbers) != needed:
+        found = f"{len(numbers):,}" if len(numbers) < needed else "more"
+        raise InputError(
+            f"{size} cities declared as {layout} need {needed:,} weights, but {found} were found."
+        )
+    if layout == "FULL_MATRIX":
+        return numbers.reshape(size, size)
+    matrix = np.zeros((size, size))
+    triangle = ~np.tri(size, k=-diagonal, dtype=bool) if upper else np.tri(size, k=diagonal - 1, dtype=bool)
+    matrix[triangle] = matrix.T[triangle] = numbers
+    return matrix
+
+
+def _fixed_edges(fields: Fields, labels: list[int]) -> list[list[int]]:
+    if "FIXED_EDGES_SECTION" not in fields.sections:
+        return []
+    ends = fields.sections["FIXED_EDGES_SECTION"].integers(4 * len(labels) + 1)
+    ends = ends[:-1] if ends[-1:] == [-1] else ends
+    index = {label: i for i, label in enumerate(labels)}
+    if unknown := [end for end in ends if end not in index]:
+        raise InputError(f"FIXED_EDGES_SECTION names node {unknown[0]}, which does not exist.")
+    if len(ends) % 2:
+        raise InputError("FIXED_EDGES_SECTION must hold pairs of nodes.")
+    return [[index[a], index[b]] for a, b in zip(ends[::2], ends[1::2], strict=True)]
+
+
+def read_tour(text: str) -> list[int]:
+    """The node numbers of a tour file."""
+    fields = Fields(text)
+    if "TOUR_SECTION" not in fields.sections:
+        raise InputError("It has no TOUR_SECTION.")
+    nodes = fields.sections["TOUR_SECTION"].integers(MAX_POINTS + 3)
+    while nodes[-1:] == [-1]:
+        nodes.pop()
+    if -1 in nodes:
+        raise InputError("It holds more than one tour.")
+    return nodes
+
+
+def tour_text(name: str, comment: str, nodes: list[int]) -> str:
+    # tsplib95 takes a keyword for a keyword wherever it stands, even inside a name.
+    name = " ".join(name.split())
+    name = (
+        name.lower()
+        if any(word in name for word in ("EOF", "NAME", "TYPE", "COMM", "DIM", "CAP", "_"))
+        else name
+    )
+    head = render(name=f"{name}.tour", comment=comment, type="TOUR", dimension=len(nodes)).removesuffix(
+        "EOF\n"
+    )
+    return head + "TOUR_SECTION\n" + "".join(f"{node}\n" for node in nodes) + "-1\nEOF\n"
+
+
+def problem_text(problem: Problem, comment: str) -> str:
+    """A TSPLIB file of a problem that has coordinates and one of TSPLIB's metrics."""
+    assert problem.coordinates is not None
+    rows = [[int(x) if x.is_integer() else x for x in row] for row in problem.coordinates.tolist()]
+    return render(
+        name=problem.name,
+        comment=comment,
+        type="TSP",
+        dimension=len(problem),
+        edge_weight_type=problem.metric,
+        node_coords=dict(enumerate(rows, 1)),
+    )

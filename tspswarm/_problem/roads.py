@@ -1,0 +1,99 @@
+"""A networkx graph as a matrix of shortest paths."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tspswarm._core.arrays import Floats, Ints
+from tspswarm._core.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """A sparse graph, and which of its nodes are the cities to visit."""
+
+    nodes: tuple[Hashable, ...]
+    lengths: Any  # scipy.sparse.csr_array
+    cities: Ints
+
+    def shortest_paths(self) -> Floats:
+        from scipy.sparse.csgraph import dijkstra
+
+        # In blocks, since every search returns a row as long as the whole graph.
+        blocks = np.array_split(self.cities, 1 + len(self.cities) * len(self.nodes) // 10**7)
+        rows = [dijkstra(self.lengths, indices=block)[:, self.cities] for block in blocks if len(block)]
+        matrix = np.vstack(rows)
+        if np.isinf(matrix).any() and (stuck := np.argwhere(np.isinf(matrix) & np.isinf(matrix.T))).size:
+            a, b = (self.nodes[city] for city in self.cities[stuck[0]])
+            raise InputError(f"The graph is not connected: no path joins {a!r} and {b!r}.")
+        # Sums taken in opposite directions may differ in the last bit.
+        return np.minimum(matrix, matrix.T) if (self.lengths != self.lengths.T).nnz == 0 else matrix
+
+    def walk(self, stops: Sequence[int]) -> list[Hashable]:
+        """Every node passed on the way through the given cities."""
+        from scipy.sparse.csgraph import dijkstra
+
+        visits = self.cities[list(stops)].tolist()
+        walk = visits[:1]
+        for origin, node in itertools.pairwise(visits):
+            previous = dijkstra(self.lengths, indices=origin, return_predecessors=True)[1]
+            leg = []
+            while node != origin:
+                leg.append(node)
+                node = previous[node]
+            walk += reversed(leg)
+        return [self.nodes[node] for node in walk]
+
+
+def edge_lengths(graph: Any, weight: str | None) -> dict[tuple[int, int], float]:
+    """The shortest edge for each ordered pair of node positions. A graph with no weights counts steps."""
+    index = {node: i for i, node in enumerate(graph)}
+    weighted = weight is not None and any(weight in data for *_, data in graph.edges(data=True))
+    if not weighted and weight not in (None, "weight") and graph.number_of_edges():
+        raise InputError(f"No edge of the graph has the attribute {weight!r}.")
+    lengths: dict[tuple[int, int], float] = {}
+    for a, b, data in graph.edges(data=True):
+        if a == b:
+            continue
+        if not weighted and weight and (names := [k for k in ("length", "distance", "cost") if k in data]):
+            raise InputError(
+                f"The edges have no {weight!r}. Pass weight={names[0]!r}, or None to count steps."
+            )
+        value = data.get(weight) if weighted else 1
+        if not isinstance(value, numbers.Real) or math.isnan(value):
+            raise InputError(f"The edge from {a!r} to {b!r} needs a number as its {weight!r}, not {value!r}.")
+        for pair in [(index[a], index[b])] + ([] if graph.is_directed() else [(index[b], index[a])]):
+            lengths[pair] = min(float(value), lengths.get(pair, math.inf))
+    return lengths
+
+
+def read_roads(graph: Any, weight: str | None, cities: Sequence[Hashable]) -> Roads:
+    from scipy.sparse import csr_array
+
+    nodes = tuple(graph)
+    index = {node: i for i, node in enumerate(nodes)}
+    for city in cities:
+        if city not in index:
+            raise InputError(f"The graph has no node {city!r}.")
+    lengths = {pair: value for pair, value in edge_lengths(graph, weight).items() if value != math.inf}
+    for (a, b), value in lengths.items():
+        if value < 0:
+            raise InputError(f"The edge from {nodes[a]!r} to {nodes[b]!r} has the negative length {value:g}.")
+    ends = np.array(list(lengths), np.int32).reshape(-1, 2)
+    sparse = csr_array((list(lengths.values()), (ends[:, 0], ends[:, 1])), (len(nodes),) * 2, float)
+    return Roads(nodes, sparse, np.array([index[city] for city in cities], np.int64))
+
+
+def node_positions(graph: Any, cities: Sequence[Hashable]) -> Floats | None:
+    """Where to draw the cities, if each has a `pos` or an `x` and a `y`."""
+    data = [graph.nodes[city] for city in cities]
+    try:
+        positions = np.array([d["pos"] if "pos" in d else (d["x"], d["y"]) for d in data], float)
+    except (KeyError, TypeError, ValueError):
+        return None
+    return positions if positions.shape == (len(cities), 2) and np.isfinite(positions).all() else None

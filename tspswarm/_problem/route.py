@@ -1,0 +1,93 @@
+"""A problem together with the shape of the route wanted, restated as a search for a cycle."""
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Ints
+from tspswarm._core.errors import InputError
+from tspswarm._problem.fixed import link_fixed_edges
+from tspswarm._problem.metrics import Distances, pairwise
+from tspswarm._problem.problem import Problem
+
+
+class Route:
+    """An open route becomes a cycle through one more city, the gap, which is no distance from any other.
+
+    A fixed start or end becomes a fixed edge to the gap. So no search needs code for paths.
+    A *tour* lists the problem's cities in visiting order; a *cycle* includes the gap and starts anywhere.
+    """
+
+    def __init__(
+        self, problem: Problem, open: bool = False, start: Hashable | None = None, end: Hashable | None = None
+    ) -> None:
+        self.problem = problem
+        self.open = bool(open) or end is not None
+        self.start = None if start is None else problem._find(start)
+        self.end = None if end is None else problem._find(end)
+        self.cities = len(problem)
+        if self.end is not None and self.start == self.end and self.cities > 1:
+            raise InputError(f"The route starts and ends at {start!r}. For a round trip give only the start.")
+        self.size = self.cities + self.open
+        self.gap = self.cities if self.open else -1
+        self.directed = not problem.symmetric
+        edges = problem.fixed_edges.tolist()
+        if self.open and self.start is not None:
+            edges.append([self.gap, self.start])
+        if self.end is not None:
+            edges.append([self.end, self.gap])
+        self.fixed_edges: Ints = np.array(edges, np.int64).reshape(-1, 2)
+        self.links = link_fixed_edges(self.size, self.fixed_edges, self.directed, self._name)
+
+    def _name(self, city: int) -> str:
+        return "the route's ends" if city == self.gap else f"city {self.problem.labels[city]!r}"
+
+    @cached_property
+    def _priced(self) -> tuple[Distances, float]:
+        distances = self.problem._distances
+        roads = np.isfinite(distances.matrix)
+        if roads.all():
+            return distances, np.inf
+        ceiling = self.size * (float(np.abs(distances.matrix).max(where=roads, initial=0.0)) or 1.0)
+        return distances._replace(matrix=np.where(roads, distances.matrix, 3 * ceiling)), 1.5 * ceiling
+
+    @property
+    def distances(self) -> Distances:
+        """Finite distances: a missing road costs more than any whole route, which steers searches off it."""
+        return self._priced[0]
+
+    @property
+    def impassable(self) -> float:
+        """A price above this belongs to a tour that uses a missing road."""
+        return self._priced[1]
+
+    def price(self, tour: Ints) -> float:
+        legs = pairwise(self.distances, tour, np.roll(tour, -1))
+        return float(legs[: len(legs) - self.open].sum())
+
+    def cycle(self, tour: Ints) -> Ints:
+        return np.append(tour, self.gap) if self.open else tour
+
+    def tour(self, cycle: Array) -> Ints:
+        """Cut the cycle at the gap, or turn it to begin at the start."""
+        first = self.gap if self.open else self.start or 0
+        tour = np.roll(cycle, -int(np.argmax(cycle == first))).astype(np.int64)[self.open :]
+        backward = self.open and (self.start not in (None, tour[0]) or self.end not in (None, tour[-1]))
+        return tour[::-1].copy() if backward else tour
+
+    def broken_rule(self, tour: Ints) -> str | None:
+        """What keeps a tour from being a route of this shape, if anything does."""
+        cycle = self.cycle(tour)
+        following = np.empty_like(cycle)
+        following[cycle] = np.roll(cycle, -1)
+        for a, b in self.fixed_edges.tolist():
+            if following[a] != b and (self.directed or following[b] != a):
+                if self.gap in (a, b):
+                    return (
+                        f"does not start at {self._name(b)}"
+                        if a == self.gap
+                        else f"does not end at {self._name(a)}"
+                    )
+                return f"leaves out the fixed edge from {self._name(a)} to {self._name(b)}"
+        return None
