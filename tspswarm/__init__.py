@@ -16,6 +16,8 @@ _HOMES = {
     "_core.errors": ["InputError"],
     "_problem.problem": ["Problem"],
     "_formats.load": ["load"],
+    "_solver.minimize": ["minimize", "Result"],
+    "_functions.function": ["Function"],
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = ["__version__", *_MODULES]

@@ -11,6 +11,7 @@ import numpy as np
 from tspswarm._core.arrays import Array, Floats
 from tspswarm._core.errors import whole
 from tspswarm._core.jit import helper, inlined, kernel
+from tspswarm._core.series import cos_turns
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -48,14 +49,14 @@ def below(stream: Array, count: int) -> int:
 def normal(stream: Array) -> float:
     """Box and Muller's transform."""
     radius = math.sqrt(-2.0 * math.log(uniform(stream)))
-    return radius * math.cos(2.0 * math.pi * uniform(stream))
+    return radius * cos_turns(uniform(stream))
 
 
 @helper
 def student(stream: Array, freedom: float) -> float:
     """Student's t, by Bailey's (1994) analogue of Box and Muller."""
     radius = math.sqrt(freedom * math.expm1(-2.0 / freedom * math.log(uniform(stream))))
-    return radius * math.cos(2.0 * math.pi * uniform(stream))
+    return radius * cos_turns(uniform(stream))
 
 
 @helper
@@ -64,12 +65,25 @@ def levy(stream: Array) -> float:
     return 0.6966 * normal(stream) / abs(normal(stream)) ** (1 / 1.5)
 
 
+@inlined
+def ahead(base: np.uint64, steps: int) -> float:
+    """The draw that follows `steps` others, from the state that `reserve` returned."""
+    return _hash(base + np.uint64(steps + 1) * _STEP)
+
+
+@inlined
+def reserve(stream: Array, count: int) -> np.uint64:
+    """Set `count` draws aside for `ahead`. A loop that reads them has no state to carry, so it vectorises."""
+    base = stream[0]
+    stream[0] = base + np.uint64(count) * _STEP
+    return base
+
+
 @helper
 def fill_uniform(stream: Array, out: Floats) -> None:
-    base = stream[0]
+    base = reserve(stream, out.size)
     for j in range(out.size):
-        out[j] = _hash(base + np.uint64(j + 1) * _STEP)
-    stream[0] = base + np.uint64(out.size) * _STEP
+        out[j] = ahead(base, j)
 
 
 @kernel

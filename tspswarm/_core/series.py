@@ -1,0 +1,32 @@
+"""Polynomial forms of cos and exp. Unlike calls into the C library, loops over them vectorise."""
+
+import math
+
+import numpy as np
+
+from tspswarm._core.jit import inlined
+
+# Taylor's series of sin(pi r), highest term first. Its error is below 2e-18 for |r| <= 1/2.
+_SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+
+
+@inlined
+def cos_turns(turns: float) -> float:
+    """cos(2 pi turns), to within 1e-15."""
+    r = turns - np.rint(turns)
+    s = r * r
+    c = _SINE
+    high = ((((c[0] * s + c[1]) * s + c[2]) * s + c[3]) * s + c[4]) * s + c[5]
+    sine = r * (((((high * s + c[6]) * s + c[7]) * s + c[8]) * s + c[9]) * s + c[10])
+    return 1.0 - 2.0 * sine * sine
+
+
+@inlined
+def sin_turns(turns: float) -> float:
+    return cos_turns(turns - 0.25)
+
+
+@inlined
+def small_exp(x: float) -> float:
+    """exp(x) to full precision for |x| <= 0.01."""
+    return 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))

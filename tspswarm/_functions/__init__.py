@@ -1,0 +1,1 @@
+"""The 23 classical benchmark functions (Yao, Liu and Lin 1999)."""

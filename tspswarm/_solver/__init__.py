@@ -1,0 +1,1 @@
+"""Wires optimizers, keys and the tour engine into `solve` and `minimize`."""

@@ -1,0 +1,1 @@
+"""Swarm optimizers over a box. They know nothing of tours."""

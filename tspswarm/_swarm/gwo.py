@@ -1,0 +1,58 @@
+"""The grey wolf optimizer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Floats
+from tspswarm._core.jit import lean_kernel
+from tspswarm._core.streams import ahead, reserve
+from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
+from tspswarm._swarm.search import Search
+
+
+class GWO(Optimizer):
+    """Grey wolf optimizer. As published; N evaluations an iteration.
+
+    The leaders are the three best points so far. In the authors' code a beaten leader is dropped instead.
+    """
+
+    name, source, status = "gwo", "Mirjalili, Mirjalili and Lewis 2014", PUBLISHED
+    min_population = 3
+
+    a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
+
+    def run(self, search: Search) -> Iterator[Floats]:
+        x = search.sample()
+        leaders, leaders_f = x[:3].copy(), np.full(3, np.inf)
+        while True:
+            _promote(leaders, leaders_f, x, search.evaluate(x))
+            yield x
+            _hunt(search._stream, x, leaders, self.a * (1.0 - search.progress))
+
+
+@lean_kernel
+def _promote(leaders: Floats, leaders_f: Floats, x: Floats, f: Floats) -> None:
+    for i in range(f.size):
+        place = 3
+        while place > 0 and f[i] < leaders_f[place - 1]:
+            place -= 1
+        for k in range(2, place - 1, -1):
+            leaders_f[k] = f[i] if k == place else leaders_f[k - 1]
+            for j in range(x.shape[1]):
+                leaders[k, j] = x[i, j] if k == place else leaders[k - 1, j]
+
+
+@lean_kernel
+def _hunt(stream: Array, x: Floats, leaders: Floats, a: float) -> None:
+    """In place: the mean over the leaders L of L - a (2 Uvec - 1) |2 Uvec L - x|."""
+    for i in range(len(x)):
+        base = reserve(stream, 6 * x.shape[1])
+        for j in range(x.shape[1]):
+            total = 0.0
+            for k in range(3):
+                reach = a * (2.0 * ahead(base, 6 * j + 2 * k) - 1.0)
+                total += leaders[k, j] - reach * abs(
+                    2.0 * ahead(base, 6 * j + 2 * k + 1) * leaders[k, j] - x[i, j]
+                )
+            x[i, j] = total / 3.0

@@ -1,0 +1,66 @@
+"""The multi-scale sine cosine algorithm."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Floats
+from tspswarm._core.jit import kernel
+from tspswarm._core.streams import reserve, uniform, uniforms
+from tspswarm._swarm.optimizer import INTERPRETED, Optimizer, parameter
+from tspswarm._swarm.sca import stride
+from tspswarm._swarm.search import Search
+
+
+class MSCA(Optimizer):
+    """Multi-scale SCA, with a main and an assisting swarm. Interpreted; N evaluations an iteration."""
+
+    name, source, status = "msca", "Shen, Zhang, Fang and Wang", INTERPRETED
+    min_population = 3
+
+    lambda1: float = parameter(2.5, "how far the control factor falls in the first half", low=0)
+    beta1: float = parameter(0.5, "where it ends the first half", low=0)
+    lambda2: float = parameter(1.5, "where it starts the second half", low=0)
+    start: str = parameter("uniform", "where the main swarm starts", choices=("uniform", "diagonal"))
+
+    def control(self, progress: float) -> float:
+        """Eq 16, with T1 = T/2."""
+        if progress < 0.5:
+            return self.lambda1 * (1.0 - 2.0 * progress) + self.beta1
+        return self.lambda2 * (2.0 - 2.0 * progress)
+
+    def run(self, search: Search) -> Iterator[Floats]:
+        x, split = search.sample(), round(2 * search.population / 3)
+        if self.start == "diagonal":
+            x[:split] = search.lower + uniforms(search._stream, split, 1) * (search.upper - search.lower)
+        f = search.evaluate(x)
+        rows = np.arange(len(x), dtype=np.int64)
+        main, assisting = rows[:split], rows[split:]
+        while True:
+            yield x
+            trials = _main(search._stream, x[:split], x[f[:split].argmin()], self.control(search.progress))
+            search._improve(x, f, trials, main)
+            trials = _assist(search._stream, x[split:], x[f.argmin()], 2.0 * (1.0 - search.progress) + 2.0)
+            search._improve(x, f, trials, assisting)
+
+
+@kernel
+def _main(stream: Array, x: Floats, guide: Floats, a: float) -> Floats:
+    """Eq 1, with one set of draws for all of an individual's coordinates."""
+    trials = np.empty(x.shape)
+    for i in range(len(x)):
+        base = reserve(stream, 3)
+        for j in range(guide.size):
+            trials[i, j] = x[i, j] + stride(base, 0, a, guide[j], x[i, j])
+    return trials
+
+
+@kernel
+def _assist(stream: Array, x: Floats, guide: Floats, b: float) -> Floats:
+    """Eq 17, toward the midpoint. Selection is greedy, so an individual's own best P is x."""
+    trials = np.empty(x.shape)
+    for i in range(len(x)):
+        step = b * uniform(stream)
+        for j in range(guide.size):
+            trials[i, j] = x[i, j] + step * ((guide[j] + x[i, j]) / 2.0 - x[i, j])
+    return trials

@@ -1,0 +1,92 @@
+"""The base class of every optimizer, and its typed parameters."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
+
+from tspswarm._core.errors import InputError, finite, one_of, whole
+
+if TYPE_CHECKING:
+    from tspswarm._core.arrays import Floats
+    from tspswarm._swarm.search import Search
+
+T = TypeVar("T")
+PUBLISHED, INTERPRETED, RECONSTRUCTED = "as published", "interpreted", "reconstructed"
+
+
+def parameter(
+    default: T, doc: str, *, low: float = -math.inf, high: float = math.inf, choices: tuple[str, ...] = ()
+) -> T:
+    """A field with a description and a range. Its type is that of its default."""
+    return dataclasses.field(default=default, metadata={"doc": doc, "range": (low, high), "choices": choices})
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True)
+class _Configuration:
+    def __init_subclass__(cls) -> None:
+        dataclasses.dataclass(frozen=True, kw_only=True, repr=False)(cls)
+
+
+class Optimizer(_Configuration):
+    """Subclass this and write `run`. Annotated class attributes become parameters.
+
+    An optimizer holds only its settings, so one instance serves any number of runs.
+    `label` is its name in results; by default that is its name and the parameters that were changed.
+    """
+
+    name: ClassVar[str] = ""
+    source: ClassVar[str] = "user code"
+    status: ClassVar[str] = ""
+    min_population: ClassVar[int] = 1
+
+    label: str = ""
+
+    def run(self, search: "Search") -> Iterator["Floats"]:
+        """Yield the population once it has been evaluated, and again after each iteration, for ever.
+
+        The search stops asking when its budget is spent.
+        """
+        raise InputError(f"{type(self).__name__} must define run(self, search).")
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+            object.__setattr__(self, field.name, self._checked(field, getattr(self, field.name)))
+
+    def _checked(self, field: dataclasses.Field[Any], value: Any) -> Any:
+        name, kind = field.name, type(field.default)
+        if choices := field.metadata.get("choices"):
+            return one_of(name, value, choices)
+        if kind in (int, float):
+            low, high = field.metadata.get("range", (-math.inf, math.inf))
+            fractional = kind is float or field.type in (float, "float")
+            value = finite(name, value) if fractional else whole(name, value, int(max(low, -(2**63))))
+            if not low <= value <= high:
+                span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+                raise InputError(f"{name} must be {span}, not {value!r}.")
+        elif kind in (bool, str) and not isinstance(value, kind):
+            raise InputError(f"{name} must be {'true or false' if kind is bool else 'text'}, not {value!r}.")
+        return value
+
+    def _fields(self) -> list[dataclasses.Field[Any]]:
+        return [field for field in dataclasses.fields(self) if field.name != "label"]  # type: ignore[arg-type]
+
+    def __str__(self) -> str:
+        changed = (f for f in self._fields() if spelt(getattr(self, f.name)) != spelt(f.default))
+        name = type(self).__dict__.get("name") or type(self).__name__
+        return self.label or ":".join([name, *(f"{f.name}={spelt(getattr(self, f.name))}" for f in changed)])
+
+    def __repr__(self) -> str:
+        settings = ", ".join(f"{f.name}={spelt(getattr(self, f.name))}" for f in self._fields())
+        return f"<{self}{': ' * bool(settings)}{settings}>"
+
+
+def spelt(value: Any) -> str:
+    """A parameter's value as the command line writes it."""
+    if isinstance(value, tuple):
+        return "+".join(map(spelt, value)) or "none"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    return getattr(value, "__name__", type(value).__name__) if callable(value) else str(value)

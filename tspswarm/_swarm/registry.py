@@ -1,0 +1,83 @@
+"""Optimizers by name, and the text form that sets their parameters."""
+
+import dataclasses
+import importlib
+import os
+import sys
+from typing import Any
+
+from tspswarm._core.errors import InputError, one_of
+from tspswarm._swarm import abc, controls, dtlbo, gsa, gwo, hho, msca, pso, sca, sca_variants, woa
+from tspswarm._swarm.optimizer import Optimizer
+from tspswarm._swarm.sparrow import presets
+from tspswarm._swarm.sparrow.base import Sparrow
+from tspswarm._swarm.sparrow.parts import PARTS
+
+ALGORITHMS: dict[str, type[Optimizer]] = {
+    kind.name: kind
+    for kind in (
+        *(presets.SSA, presets.ISSA, presets.MISSA, presets.GSSA, presets.WSSA, sca.SCA, msca.MSCA),
+        *(gwo.GWO, woa.WOA, pso.PSO, pso.TVACPSO, gsa.GSA, hho.HHO, abc.ABC, dtlbo.DTLBO),
+        *(sca_variants.HSCA, sca_variants.COSCA, sca_variants.MESCA, presets.LSSA),
+        *(controls.DE, controls.Random),
+    )
+}
+Algorithm = str | Optimizer | type[Optimizer]
+
+
+def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
+    """An optimizer with some parameters changed, such as `algorithm("issa", extras=None, label="no shift")`.
+
+    The name may carry them as on the command line: "issa:extras=none:label=no shift".
+    """
+    texts: list[str] = []
+    base: Any = name
+    if isinstance(name, str):
+        head, *texts = (part.strip() for part in name.split(":"))
+        kinds = ALGORITHMS | {"sparrow": Sparrow}
+        base = _imported(head) if "." in head else kinds[one_of("algorithm", head.lower(), kinds)]
+    kind = base if isinstance(base, type) else type(base)
+    if not issubclass(kind, Optimizer):
+        raise InputError(f"An algorithm is a name or a subclass of Optimizer, not {name!r}.")
+    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    settings = {} if base is kind else {key: getattr(base, key) for key in fields}
+    what = f"parameter of {kind.name or kind.__name__}"
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        key = one_of(what, key.replace("-", "_"), fields)
+        if not equals:
+            raise InputError(f"Give {key} a value, as in {kind.name or kind.__name__}:{key}=VALUE.")
+        settings[key] = _typed(kind, fields[key], value)
+    settings |= {one_of(what, key, fields): value for key, value in parameters.items()}
+    if missing := [k for k, f in fields.items() if k not in settings and f.default is f.default_factory]:
+        raise InputError(f"{kind.__name__} needs a value for {missing[0]}.")
+    return kind(**settings) if texts or parameters or base is kind else base
+
+
+def _typed(kind: type[Optimizer], field: dataclasses.Field[Any], text: str) -> Any:
+    """Text as the field's type. What does not convert is left for the optimizer to refuse."""
+    if issubclass(kind, Sparrow) and field.name in PARTS:
+        parts = [_imported(part) if "." in part else part for part in text.split("+")]
+        return parts if field.name == "extras" or len(parts) > 1 else parts[0]
+    if isinstance(field.default, bool):
+        return {"true": True, "false": False}.get(text.lower(), text)
+    try:
+        return text if isinstance(field.default, str) else int(text) if text.isdecimal() else float(text)
+    except ValueError:
+        return text
+
+
+def _imported(path: str) -> Any:
+    """The object at a dotted path. The module may lie in the working directory."""
+    module, _, name = path.rpartition(".")
+    if not all(part.isidentifier() for part in path.split(".")):
+        raise InputError(f"{path!r} is neither a built-in name nor of the form module.name.")
+    if os.getcwd() not in sys.path:
+        sys.path.append(os.getcwd())
+    try:
+        found = importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise InputError(f"Cannot import {path}: {error}.") from None
+    if not hasattr(found, name):
+        raise InputError(f"The module {module} has nothing called {name!r}.")
+    return getattr(found, name)

@@ -1,0 +1,1 @@
+"""One sparrow search with exchangeable parts, and the papers' variants as presets of it."""

@@ -1,0 +1,85 @@
+"""Rules for the followers: every bird that is not a producer, best first.
+
+The rules differ for the better half of the flock, which stays near the leader XP.
+In the worse half a bird of rank k flies off to Z exp((W - p) / k^2), W being the worst position.
+"""
+
+import math
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Floats, Ints
+from tspswarm._core.jit import kernel, lean_kernel
+from tspswarm._core.series import small_exp
+from tspswarm._core.streams import ahead, levy, normal, reserve, student
+from tspswarm._swarm.sparrow.flock import Flock
+
+
+def follow(flock: Flock, birds: Ints) -> Floats:
+    """Join the leader, offset by a signed mean of the distance to it (SSA)."""
+    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
+    _join(flock._stream, flock.positions, birds, flock.leader, trials)
+    return trials
+
+
+def student_t(flock: Flock, birds: Ints) -> Floats:
+    """Scale the leader by one Student-t draw (GSSA eq 7)."""
+    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
+    _student_t(
+        flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, flock.iteration, trials
+    )
+    return trials
+
+
+def levy_flight(flock: Flock, birds: Ints) -> Floats:
+    """Scale each of the leader's coordinates by a Levy step (LSSA)."""
+    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
+    _levy_flight(flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, trials)
+    return trials
+
+
+@kernel
+def _fly_off(stream: Array, p: Floats, birds: Ints, worst: Floats) -> Floats:
+    """Trials with the rows of the worse half filled."""
+    size, dim = p.shape
+    trials = np.empty((birds.size, dim))
+    for i in range(max(0, size // 2 - size + birds.size), birds.size):
+        bird, rank = birds[i], size - birds.size + i + 1.0
+        z, scale, large = normal(stream), 1.0 / (rank * rank), 0
+        for j in range(dim):
+            exponent = (worst[j] - p[bird, j]) * scale
+            trials[i, j] = z * small_exp(exponent)
+            large += abs(exponent) > 0.01
+        if large:
+            for j in range(dim):
+                trials[i, j] = z * math.exp(min((worst[j] - p[bird, j]) * scale, 700.0))
+    return trials
+
+
+@lean_kernel
+def _join(stream: Array, p: Floats, birds: Ints, leader: Floats, trials: Floats) -> None:
+    """XP + mean_j(A_j |p_j - XP_j|), with A_j = +1 or -1."""
+    size, dim = p.shape
+    for i in range(size // 2 - size + birds.size):
+        base, bird, total = reserve(stream, dim), birds[i], 0.0
+        for j in range(dim):
+            trials[i, j] = math.copysign(p[bird, j] - leader[j], ahead(base, j) - 0.5)
+        for j in range(dim):
+            total += trials[i, j]
+        for j in range(dim):
+            trials[i, j] = leader[j] + total / dim
+
+
+@lean_kernel
+def _student_t(stream: Array, count: int, leader: Floats, freedom: int, trials: Floats) -> None:
+    for i in range(count):
+        tau = student(stream, float(freedom))
+        for j in range(leader.size):
+            trials[i, j] = leader[j] + leader[j] * tau
+
+
+@lean_kernel
+def _levy_flight(stream: Array, count: int, leader: Floats, trials: Floats) -> None:
+    for i in range(count):
+        for j in range(leader.size):
+            trials[i, j] = leader[j] + leader[j] * 0.01 * levy(stream)
