@@ -17,6 +17,7 @@ _HOMES = {
     "_problem.problem": ["Problem"],
     "_formats.load": ["load"],
     "_solver.minimize": ["minimize", "Result"],
+    "_solver.solve": ["solve"],
     "_functions.function": ["Function"],
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}

@@ -8,4 +8,4 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Nodes = NDArray[np.int32]
+Nodes = NDArray[np.uint32]  # Unsigned, so that indexing with one needs no test for a negative.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 from numba.core.dispatcher import Dispatcher
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -40,7 +40,16 @@ def inlined(function: F) -> F:
 
 def _uncached(function: F, **options: Any) -> F:
     _stamp(function)
-    return cast(F, numba.njit(**_OPTIONS, **options, _nrt=False, no_cpython_wrapper=True)(function))
+    compiled = numba.njit(**_OPTIONS, **options, _nrt=False, no_cpython_wrapper=True)(function)
+    specialise = compiled.get_call_template
+    # numba would compile it afresh for each constant argument and each width of integer.
+    compiled.get_call_template = lambda args, keywords: specialise(tuple(map(_widened, args)), keywords)
+    return cast(F, compiled)
+
+
+def _widened(kind: types.Type) -> types.Type:
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
 def _cached(function: F, **options: Any) -> F:

@@ -1,4 +1,4 @@
-"""Polynomial forms of cos and exp. Unlike calls into the C library, loops over them vectorise."""
+"""Polynomial forms of cos, exp and log. Unlike calls into the C library, loops over them vectorise."""
 
 import math
 
@@ -30,3 +30,17 @@ def sin_turns(turns: float) -> float:
 def small_exp(x: float) -> float:
     """exp(x) to full precision for |x| <= 0.01."""
     return 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
+
+
+@inlined
+def log(x: float) -> float:
+    """The natural logarithm of a positive, normal number, to within 1e-15 of its size."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - 0x3FE6A09E667F3BCD) >> 52  # Leaves a mantissa between sqrt(1/2) and sqrt(2).
+    mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
+    z = (mantissa - 1.0) / (mantissa + 1.0)
+    s = z * z
+    tail = 1 / 11 + s * (1 / 13 + s * (1 / 15 + s * (1 / 17 + s * (1 / 19))))
+    return exponent * math.log(2.0) + 2.0 * z * (
+        1.0 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * tail))))
+    )

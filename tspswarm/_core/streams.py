@@ -11,7 +11,7 @@ import numpy as np
 from tspswarm._core.arrays import Array, Floats
 from tspswarm._core.errors import whole
 from tspswarm._core.jit import helper, inlined, kernel
-from tspswarm._core.series import cos_turns
+from tspswarm._core.series import cos_turns, log, sin_turns
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -84,6 +84,17 @@ def fill_uniform(stream: Array, out: Floats) -> None:
     base = reserve(stream, out.size)
     for j in range(out.size):
         out[j] = ahead(base, j)
+
+
+@kernel
+def normals(stream: Array, count: int) -> Floats:
+    """At least `count` draws, by Box and Muller's transform: first the cosines, then the sines."""
+    pairs = (count + 1) // 2
+    out, base = np.empty(2 * pairs), reserve(stream, 2 * pairs)
+    for i in range(pairs):
+        radius, turn = math.sqrt(-2.0 * log(ahead(base, 2 * i))), ahead(base, 2 * i + 1)
+        out[i], out[np.uint64(pairs + i)] = radius * cos_turns(turn), radius * sin_turns(turn)
+    return out
 
 
 @kernel

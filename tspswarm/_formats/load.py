@@ -114,6 +114,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
 def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
     path = locate(source)
     name = "stdin" if str(path) == "-" else Path(path.name.removesuffix(".gz")).stem
+    origin = "-" if str(path) == "-" else os.path.abspath(path)
     with blaming(source):
         data = read_bytes(path)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -122,7 +123,7 @@ def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
             )
         if data.startswith(b"PK\x03\x04"):
             options.allow_only("a workbook", "metric", "columns", "label", "matrix", "decimal", "sheet")
-            return _from_grid(grid.from_workbook(data, options.sheet), name, options)
+            return replace(_from_grid(grid.from_workbook(data, options.sheet), name, options), _source=origin)
         text, guess = decode(data, options.encoding)
         del data
         if not text or text.isspace():
@@ -134,7 +135,7 @@ def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
             raise InputError("The option --sheet does not apply to a text file.")
         else:
             problem = _from_grid(grid.from_text(text, options.delimiter), name, options)
-    return replace(problem, _reading=f"{problem._reading}; {guess}") if guess else problem
+    return replace(problem, _reading="; ".join(filter(None, [problem._reading, guess])), _source=origin)
 
 
 def _from_grid(cells: grid.Grid, name: str, options: _Options) -> Problem:

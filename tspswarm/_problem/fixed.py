@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tspswarm._core.arrays import Ints, Nodes
+from tspswarm._core.arrays import Ints
 from tspswarm._core.errors import InputError
 
 
-def link_fixed_edges(size: int, edges: Ints, directed: bool, name: Callable[[int], str]) -> Nodes:
+def link_fixed_edges(size: int, edges: Ints, directed: bool, name: Callable[[int], str]) -> Ints:
     """Each city's two fixed partners, or -1, as (size, 2). If directed: its successor, its predecessor.
 
     Refuses edges that no tour could keep.
     """
-    links = np.full((size, 2), -1, np.int32)
+    links = np.full((size, 2), -1, np.int64)
     other_end: dict[int, int] = {}
     count = 0
     for a, b in edges.tolist():

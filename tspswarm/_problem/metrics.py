@@ -130,7 +130,7 @@ def between(kind: int, points: Floats, a: int, b: int) -> float:
 def distance(distances: Distances, a: int, b: int) -> float:
     if distances.kind == MATRIX:
         return distances.matrix[a, b]
-    return between(distances.kind, distances.points, np.int64(a), np.int64(b))  # type: ignore[arg-type]
+    return between(distances.kind, distances.points, a, b)
 
 
 @kernel

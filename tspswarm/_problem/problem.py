@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -36,7 +36,8 @@ class Problem:
     _distances: Distances
     _integral: bool
     _reading: str = ""
-    _roads: Roads | None = field(default=None)
+    _roads: Roads | None = None
+    _source: str | None = None  # The file it came from, which no output may overwrite.
 
     @classmethod
     def from_coordinates(

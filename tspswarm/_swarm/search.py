@@ -68,7 +68,7 @@ class Search:
 
     def evaluate(self, points: Floats) -> Floats:
         """Clip the rows of `points` to the box, in place, and return their values, with inf for NaN."""
-        if not (type(points) is np.ndarray and points.dtype is _FLOAT and points.flags.carray):
+        if not (type(points) is np.ndarray and points.dtype == _FLOAT and points.flags.carray):
             copy = self._as_points(points)
             values = self.evaluate(copy)
             if isinstance(points, np.ndarray) and points.flags.writeable:

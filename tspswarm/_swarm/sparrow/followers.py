@@ -11,7 +11,7 @@ import numpy as np
 from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.jit import kernel, lean_kernel
 from tspswarm._core.series import small_exp
-from tspswarm._core.streams import ahead, levy, normal, reserve, student
+from tspswarm._core.streams import ahead, levy, normals, reserve, student
 from tspswarm._swarm.sparrow.flock import Flock
 
 
@@ -43,9 +43,11 @@ def _fly_off(stream: Array, p: Floats, birds: Ints, worst: Floats) -> Floats:
     """Trials with the rows of the worse half filled."""
     size, dim = p.shape
     trials = np.empty((birds.size, dim))
-    for i in range(max(0, size // 2 - size + birds.size), birds.size):
+    near = max(0, size // 2 - size + birds.size)
+    draws = normals(stream, birds.size - near)
+    for i in range(near, birds.size):
         bird, rank = birds[i], size - birds.size + i + 1.0
-        z, scale, large = normal(stream), 1.0 / (rank * rank), 0
+        z, scale, large = draws[i - near], 1.0 / (rank * rank), 0
         for j in range(dim):
             exponent = (worst[j] - p[bird, j]) * scale
             trials[i, j] = z * small_exp(exponent)

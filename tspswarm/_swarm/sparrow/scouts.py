@@ -4,14 +4,11 @@ The rules differ for a scout that is worse than the best. One that is level with
 p + (2U - 1) |p - W| / (f(p) - f(W) + epsilon).
 """
 
-import math
-
 import numpy as np
 
 from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.jit import inlined, kernel
-from tspswarm._core.series import cos_turns, sin_turns
-from tspswarm._core.streams import uniform
+from tspswarm._core.streams import normals, uniform
 from tspswarm._swarm.sparrow.flock import Flock
 
 
@@ -40,14 +37,11 @@ def _sidestep(
 def _flee(stream: Array, p: Floats, f: Floats, birds: Ints, order: Ints, epsilon: float) -> Floats:
     """B + Zvec |p - B|."""
     best, dim = order[0], p.shape[1]
-    trials, z = np.empty((birds.size, dim)), np.empty(dim + 1)
+    trials, z = np.empty((birds.size, dim)), normals(stream, birds.size * dim)
     for i, bird in enumerate(birds):
         if f[bird] > f[best]:
-            for j in range(0, dim, 2):  # Box and Muller's transform gives two draws at a time.
-                radius, turn = math.sqrt(-2.0 * math.log(uniform(stream))), uniform(stream)
-                z[j], z[j + 1] = radius * cos_turns(turn), radius * sin_turns(turn)
             for j in range(dim):
-                trials[i, j] = p[best, j] + z[j] * abs(p[bird, j] - p[best, j])
+                trials[i, j] = p[best, j] + z[np.uint64(i * dim + j)] * abs(p[bird, j] - p[best, j])
         else:
             _sidestep(stream, p, f, bird, order[-1], epsilon, trials[i])
     return trials

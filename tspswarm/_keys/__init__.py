@@ -1,0 +1,1 @@
+"""Random keys to tours and back: the only bridge between the swarm and the tour engine."""

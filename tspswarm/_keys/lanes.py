@@ -1,0 +1,73 @@
+"""Vector instructions on flat int64 arrays whose rows are `LANES` long. LLVM fits them to any processor."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+LANES = 16
+
+
+def _vector_at(context: Any, builder: Any, kind: Any, array: Any, offset: Any, length: int) -> Any:
+    start = builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+    return builder.bitcast(start, ir.VectorType(ir.IntType(64), length).as_pointer())
+
+
+def _rows(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    offsets = (builder.mul(row, row.type(LANES)) for row in arguments[1:3])
+    return [_vector_at(context, builder, signature.args[0], arguments[0], at, LANES) for at in offsets]
+
+
+def _indices(values: list[int]) -> Any:
+    return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), values)
+
+
+@intrinsic
+def exchange(_: Any, work: Any, low: Any, high: Any) -> Any:
+    """In every lane, put the lesser of two rows in row `low` and the greater in row `high`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        first, second = _rows(context, builder, signature, arguments)
+        a, b = builder.load(first, align=8), builder.load(second, align=8)
+        in_order = builder.icmp_signed("<", a, b)
+        builder.store(builder.select(in_order, a, b), first, align=8)
+        builder.store(builder.select(in_order, b, a), second, align=8)
+
+    return types.void(work, types.int64, types.int64), generate
+
+
+@intrinsic
+def matching(_: Any, work: Any, one: Any, other: Any, bits: Any, mark: Any) -> Any:
+    """A bit for each lane in which row `other` has `mark` set, and agrees with row `one` in the other `bits`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        a, b = (builder.load(row, align=8) for row in _rows(context, builder, signature, arguments))
+        singles = (builder.insert_element(a, scalar, ir.IntType(32)(0)) for scalar in arguments[3:])
+        kept, marked = (builder.shuffle_vector(one, one, _indices([0] * LANES)) for one in singles)
+        same = builder.icmp_signed("==", builder.or_(builder.and_(a, kept), marked), builder.and_(b, kept))
+        return builder.zext(builder.bitcast(same, ir.IntType(LANES)), ir.IntType(64))
+
+    return types.int64(work, *[types.int64] * 4), generate
+
+
+@intrinsic
+def transpose(_: Any, source: Any, start: Any, stride: Any, target: Any, to: Any, to_stride: Any) -> Any:
+    """Copy a block of 8 by 8 numbers, turning its rows into columns."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def row(side: int, i: int) -> Any:
+            array, first, step = arguments[side : side + 3]
+            offset = builder.add(first, builder.mul(step, step.type(i)))
+            return _vector_at(context, builder, signature.args[side], array, offset, 8)
+
+        block = [builder.load(row(0, i), align=8) for i in range(8)]
+        for _ in range(3):  # Three perfect shuffles swap the three bits of a row with those of a column.
+            halves = [_indices([half + k // 2 + 8 * (k % 2) for k in range(8)]) for half in (0, 4)]
+            block = [
+                builder.shuffle_vector(block[i], block[i + 4], half) for i in range(4) for half in halves
+            ]
+        for i, vector in enumerate(block):
+            builder.store(vector, row(3, i), align=8)
+
+    return types.void(source, types.int64, types.int64, target, types.int64, types.int64), generate

@@ -1,0 +1,1 @@
+"""The tour engine. It knows no swarm."""

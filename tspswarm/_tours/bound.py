@@ -1,0 +1,129 @@
+"""Held and Karp's (1971) lower bound: the cheapest 1-tree under penalties on the nodes.
+
+The penalties are tuned on a sparse graph, which is fast but proves nothing. Only a 1-tree of the complete
+graph counts as a bound; its edges then join the sparse graph for the next round.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from tspswarm._core.arrays import Floats, Ints, Nodes
+from tspswarm._core.clock import Clock
+from tspswarm._core.crew import Crew
+from tspswarm._core.jit import inlined, lean_kernel
+from tspswarm._core.streams import new_stream
+from tspswarm._tours.construct import construct
+from tspswarm._tours.graph import FAR, Graph, can_join, cost, edge_costs, is_fixed, tour_cost
+from tspswarm._tours.kicks import DEEP, improve
+
+BOUND_CITIES = 20_000
+_ROUNDS, _STEPS = 6, 120
+
+
+def lower_bound(graph: Graph, seed: int, crew: Crew) -> float | None:
+    """A cost below which there is no tour, or None if the clock stopped the first round."""
+    stream = new_stream(seed, 5)
+    order = construct(graph, stream)  # Any good tour will do to set the step lengths.
+    crew.run(partial(improve, graph, order, DEEP, 0, stream, crew.clock.flag))
+    size, clock, ceiling = len(order), crew.clock, float(tour_cost(graph, order))
+    usable = graph.near_cost < FAR
+    edges = np.column_stack((np.nonzero(usable)[0], graph.near[usable]))
+    edges = np.vstack((edges, np.column_stack((order, np.roll(order, -1)))))
+    penalties, best = np.zeros(size), None
+    for stage in range(_ROUNDS + 1):
+        started = clock.elapsed()
+        tree = crew.run(partial(_complete_one_tree, graph, penalties, clock.flag))
+        if clock.flag[0]:
+            break
+        terms = np.concatenate((edge_costs(graph, *tree.T.copy()), _surplus(tree, size) * penalties))
+        value = math.fsum(terms) - 1e-12 * float(np.abs(terms).sum() + np.abs(penalties).sum())
+        best = value if best is None else max(best, value)
+        reserve = 1.3 * (clock.elapsed() - started)
+        if stage == _ROUNDS or ceiling - best < 1 or clock.remaining() < 2 * reserve:
+            break
+        edges = np.unique(np.sort(np.vstack((edges, tree)), axis=1) @ (size, 1))
+        edges = np.column_stack(np.divmod(edges, size)).astype(np.uint32)
+        with clock.until(clock.limit - reserve):
+            penalties = _ascend(graph, edges, penalties, ceiling, 1.5 * 0.42**stage, clock)
+    return best
+
+
+def _surplus(tree: Nodes, size: int) -> Ints:
+    return np.bincount(tree.ravel(), minlength=size) - 2
+
+
+def _ascend(
+    graph: Graph, edges: Nodes, penalties: Floats, ceiling: float, rate: float, clock: Clock
+) -> Floats:
+    """Subgradient steps of Polyak's length, smoothed, on the sparse graph. Returns the best penalties."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    size, (a, b) = len(penalties), edges.T.copy()
+    costs = edge_costs(graph, a, b).astype(float)
+    forced = (graph.fixed[a] == b[:, None]).any(axis=1) if len(graph.fixed) else np.zeros(len(a), bool)
+    first = int(np.searchsorted(a, 1))  # The edges are sorted, so node 0's come first.
+    keys = a.astype(np.int64) * size + b
+    columns, rows = (
+        b[first:].astype(np.int32),
+        np.searchsorted(a[first:], np.arange(size + 1)).astype(np.int32),
+    )
+    best, best_value, direction = penalties, -np.inf, np.zeros(size)
+    for step in range(_STEPS):
+        if clock.stopped():
+            break
+        weights = costs + penalties[a] + penalties[b]
+        ranks = np.where(forced, 1.0, weights - weights.min() + 2.0)  # SciPy takes a zero for no edge.
+        tree = minimum_spanning_tree(csr_array((ranks[first:], columns, rows), (size, size))).tocoo()
+        chosen = np.searchsorted(keys, tree.row.astype(np.int64) * size + tree.col)
+        chosen = np.concatenate((chosen, ranks[:first].argsort()[:2]))
+        value, surplus = weights[chosen].sum() - 2 * penalties.sum(), _surplus(edges[chosen], size)
+        if value > best_value:
+            best, best_value = penalties, value
+        if not surplus.any():
+            break
+        direction = 0.6 * direction + 0.4 * surplus
+        length = rate * 0.42 ** (step / _STEPS) * (ceiling - best_value) / np.square(surplus).sum()
+        penalties = penalties + length * direction
+    return best
+
+
+def _complete_one_tree(graph: Graph, penalties: Floats, flag: Ints) -> Nodes:
+    size = len(penalties)
+    tree = np.zeros((size, 2), np.uint32)
+    tree[:, 0] = np.arange(size)
+    _prim(graph, penalties, tree, np.full(size, np.inf), flag)
+    return tree
+
+
+@inlined
+def _weight(graph: Graph, penalties: Floats, a: int, b: int) -> float:
+    if is_fixed(graph, a, b):
+        return -np.inf
+    return cost(graph, a, b) + penalties[a] + penalties[b] if can_join(graph, a, b) else np.inf
+
+
+@lean_kernel
+def _prim(graph: Graph, penalties: Floats, tree: Nodes, reach: Floats, flag: Ints) -> None:
+    """Rows from 2 on become a spanning tree of the nodes other than 0; rows 0 and 1, node 0's best edges."""
+    size = len(tree)
+    for joined in range(1, size - 1):
+        if flag[0]:
+            return
+        newest, pick = tree[joined, 0], joined + 1
+        for i in range(joined + 1, size):
+            weight = _weight(graph, penalties, newest, tree[i, 0])
+            if weight < reach[i]:
+                reach[i], tree[i, 1] = weight, newest
+            pick = i if reach[i] < reach[pick] else pick
+        reach[pick], reach[joined + 1] = reach[joined + 1], reach[pick]
+        for side in range(2):
+            tree[pick, side], tree[joined + 1, side] = tree[joined + 1, side], tree[pick, side]
+    for row in range(2):
+        tree[row, 0], least = 0, np.inf
+        for node in range(1, size):
+            weight = _weight(graph, penalties, 0, node)
+            if weight < least and (row == 0 or node != tree[0, 1]):
+                tree[row, 1], least = node, weight

@@ -1,0 +1,113 @@
+"""A route restated as the engine's graph, and the way back."""
+
+import math
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Ints, Nodes
+from tspswarm._core.crew import Crew
+from tspswarm._problem import metrics
+from tspswarm._problem.route import Route
+from tspswarm._tours import candidates, costs
+from tspswarm._tours.graph import NOBODY, PLANE, TABLE, TWINS, Graph, edge_costs
+from tspswarm._tours.kdtree import build_tree
+
+# The factor and the bias that give each planar metric's rounding.
+_PLANAR = {
+    metrics.EUC: (1.0, 0.5),
+    metrics.EUCLIDEAN: (1.0, 0.5),
+    metrics.CEIL: (1.0, 1 - 1e-9),
+    metrics.ATT: (10**-0.5, 1 - 1e-9),
+}
+_LARGEST_TABLE = 1500  # Up to here, distances that need trigonometry are worked out once.
+_NO_NODES = np.empty((0, 2), np.uint32)
+_BLANK = Graph(
+    TABLE,
+    1.0,
+    0.5,
+    np.empty((0, 3)),
+    np.empty((0, 0), np.int64),
+    _NO_NODES,
+    np.empty((0, 0), np.int64),
+    _NO_NODES,
+)
+
+
+class Network:
+    """A tour of the route's cities is here an `order` of the graph's nodes.
+
+    Points are renumbered so that neighbours in space are neighbours in memory.
+    A tour's length is `(cost + offset) / scale`, to within rounding.
+    If the crew's clock stops it, the graph is unfinished and must not be used.
+    """
+
+    def __init__(self, route: Route, crew: Crew) -> None:
+        self.route = route
+        self.offset, self.scale = 0, 1.0
+        self._cities: Ints = np.arange(route.size, dtype=np.int64)
+        graph, near = (
+            self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(crew)
+        )
+        self._nodes = np.empty(route.size, np.uint32)
+        self._nodes[self._cities] = np.arange(route.size)
+        self.graph = candidates.with_candidates(graph._replace(fixed=self._fixed()), near, crew)
+        self.size = len(near)
+
+    def _from_matrix(self) -> tuple[Graph, Nodes]:
+        route = self.route
+        matrix, self.scale = costs.integer_matrix(route.distances.matrix, route.size, route.problem._integral)
+        if not route.directed:
+            return _BLANK._replace(matrix=matrix), candidates.near_in_matrix(matrix)
+        self.offset, successors = costs.reduce_costs(matrix)
+        return _BLANK._replace(kind=TWINS, matrix=matrix), candidates.near_between_twins(matrix, successors)
+
+    def _from_points(self, crew: Crew) -> tuple[Graph, Nodes]:
+        route, distances = self.route, self.route.distances
+        tree, origin = crew.run(lambda: build_tree(candidates.embedding(distances), crew.clock.flag))
+        self._cities[: route.cities] = origin
+        points, near = distances.points[origin], candidates.near_in_space(tree, crew)
+        if route.open:
+            points = np.vstack((points, np.full(3, np.nan)))
+            near = np.column_stack((near, np.full(len(near), route.gap, np.uint32)))
+            near = np.vstack((near, np.full(near.shape[1], route.gap, np.uint32)))
+        self.scale = costs.scale_for(costs.longest_distance(distances), route.size, route.problem._integral)
+        graph = _BLANK._replace(kind=distances.kind, scale=self.scale, points=points)
+        if distances.kind in _PLANAR and np.ptp(distances.points[:, 2]) == 0:
+            factor, bias = _PLANAR[distances.kind]
+            graph = graph._replace(kind=PLANE, scale=self.scale * factor, bias=bias)
+        elif route.size <= _LARGEST_TABLE:
+            nodes = np.arange(route.size, dtype=np.uint32)
+            rows = crew.run(lambda: [edge_costs(graph, np.full_like(nodes, node), nodes) for node in nodes])
+            graph = _BLANK._replace(matrix=np.array(rows))
+        return graph, near
+
+    def _fixed(self) -> Nodes:
+        links = self.route.links
+        if self.route.directed:
+            nodes = np.arange(2 * self.route.size)
+            partners = np.where(links < 0, NOBODY, 2 * links + (0, 1))[:, ::-1].ravel()
+            return np.column_stack((nodes ^ 1, partners)).astype(np.uint32)
+        if not len(self.route.fixed_edges):
+            return _NO_NODES
+        return np.where(links < 0, np.uint32(NOBODY), self._nodes[links])[self._cities]
+
+    def order(self, cycle: Array) -> Nodes:
+        if self.route.directed:
+            return (2 * cycle[:, None] + (0, 1)).ravel().astype(np.uint32)
+        return self._nodes[cycle]
+
+    def cycle(self, order: Nodes) -> Ints:
+        if not self.route.directed:
+            return self._cities[order]
+        forward = order[(int(order.argmin()) + 1) % len(order)] == 1
+        entrances = order[order % 2 == 0].astype(np.int64) // 2
+        return entrances if forward else entrances[::-1].copy()
+
+    def least_length(self, cost: float) -> float:
+        """The shortest that a tour can be if it costs at least this much."""
+        total = math.ceil(cost) + self.offset
+        if not self.route.problem._integral:
+            return (total - self.route.size) / self.scale
+        return (
+            total if self.scale == 1 else math.floor((total - self.route.size) / self.scale - self.route.size)
+        )
