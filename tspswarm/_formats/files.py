@@ -13,7 +13,9 @@ from typing import Any
 from tspswarm._core.errors import InputError
 
 
-def check_output(path: str | os.PathLike[str], suffixes: Collection[str], inputs: Iterable[Any] = ()) -> Path:
+def check_output(
+    path: str | os.PathLike[str], suffixes: Collection[str], inputs: Iterable[Any] = (), probe: bool = True
+) -> Path:
     """Refuse, before any work is done, a path that could not be written or that is one of the inputs."""
     target = Path(os.path.expanduser(path))
     if target.suffix.lower() not in suffixes:
@@ -28,6 +30,8 @@ def check_output(path: str | os.PathLike[str], suffixes: Collection[str], inputs
         raise InputError(
             f"{path} cannot be written: it is {'read-only' if target.is_file() else 'not a file'}."
         )
+    if not probe:
+        return target
     with _complaining(path):
         with contextlib.suppress(FileNotFoundError):
             target.stat()  # Finds a name that is too long.

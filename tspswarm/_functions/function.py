@@ -57,6 +57,16 @@ class Function:
         lower, upper = self.bounds.T
         return lower + (0.1 + 0.8 * (np.arange(1, self.dim + 1) * (5**0.5 - 1) / 2 % 1)) * (upper - lower)
 
+    def _minimum_within(self, bounds: Any) -> float | None:
+        """The minimum, if it is also the least value in another box."""
+        (lower, upper), (low, high) = np.transpose(self.bounds if bounds is None else bounds), self.bounds.T
+        trusted = self.number != "f8" or ((lower >= low) & (upper <= high)).all()
+        return (
+            self.minimum
+            if trusted and ((lower <= self.minimiser) & (self.minimiser <= upper)).all()
+            else None
+        )
+
     def __call__(self, x: Any) -> Any:
         points = np.array(x, np.float64, order="C", ndmin=2)
         if points.ndim != 2 or points.shape[1] != self.dim:

@@ -92,7 +92,7 @@ def minimize(
     budget = Budget.checked(iterations, evaluations, time_limit, target).or_iterations(DEFAULT_ITERATIONS)
     seed = choose_seed(seed)
     if isinstance(fun, str):
-        fun = Function(fun, dim if bounds is None else len(_checked_bounds(bounds, dim)[0]), shift)
+        fun = Function(fun, dim if bounds is None else len(checked_bounds(bounds, dim)[0]), shift)
     elif not callable(fun):
         raise InputError(f"Expected a function or the name of one, not {fun!r}.")
     elif shift:
@@ -101,13 +101,13 @@ def minimize(
         bounds, dim = fun.bounds if bounds is None else bounds, dim or fun.dim
         if dim != fun.dim:
             raise InputError(f"dim is {dim}, but {fun} has {fun.dim} dimensions.")
-    lower, upper = _checked_bounds(bounds, dim)
+    lower, upper = checked_bounds(bounds, dim)
     population = checked_population(optimizer, population, len(lower))
     starts = None if x0 is None else _checked_start(x0, lower, upper)
     clock = Clock(budget.time_limit)
     if isinstance(fun, Function):
         objective = fun._objective(new_stream(seed, 2))
-        minimum = fun.minimum if _holds_minimum(fun, lower, upper) else None
+        minimum = fun._minimum_within(np.column_stack((lower, upper)))
     else:
         objective, minimum = wrap(fun, args if isinstance(args, tuple) else (args,), vectorized, clock), None
     search = Search(objective, lower, upper, population, budget, seed, clock, starts)
@@ -124,13 +124,7 @@ def minimize(
     raise error
 
 
-def _holds_minimum(function: Function, lower: Floats, upper: Floats) -> bool:
-    own, x = function.bounds, function.minimiser
-    within = function.number != "f8" or ((lower >= own[:, 0]) & (upper <= own[:, 1])).all()
-    return bool(within and ((lower <= x) & (x <= upper)).all())
-
-
-def _checked_bounds(bounds: Any, dim: int | None) -> tuple[Floats, Floats]:
+def checked_bounds(bounds: Any, dim: int | None) -> tuple[Floats, Floats]:
     if bounds is None:
         raise InputError("Your own function needs bounds: one (lower, upper) pair for each coordinate.")
     if hasattr(bounds, "lb"):

@@ -35,7 +35,7 @@ def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
     if isinstance(name, str):
         head, *texts = (part.strip() for part in name.split(":"))
         kinds = ALGORITHMS | {"sparrow": Sparrow}
-        base = _imported(head) if "." in head else kinds[one_of("algorithm", head.lower(), kinds)]
+        base = imported(head) if "." in head else kinds[one_of("algorithm", head.lower(), kinds)]
     kind = base if isinstance(base, type) else type(base)
     if not issubclass(kind, Optimizer):
         raise InputError(f"An algorithm is a name or a subclass of Optimizer, not {name!r}.")
@@ -57,7 +57,7 @@ def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
 def _typed(kind: type[Optimizer], field: dataclasses.Field[Any], text: str) -> Any:
     """Text as the field's type. What does not convert is left for the optimizer to refuse."""
     if issubclass(kind, Sparrow) and field.name in PARTS:
-        parts = [_imported(part) if "." in part else part for part in text.split("+")]
+        parts = [imported(part) if "." in part else part for part in text.split("+")]
         return parts if field.name == "extras" or len(parts) > 1 else parts[0]
     if isinstance(field.default, bool):
         return {"true": True, "false": False}.get(text.lower(), text)
@@ -67,7 +67,7 @@ def _typed(kind: type[Optimizer], field: dataclasses.Field[Any], text: str) -> A
         return text
 
 
-def _imported(path: str) -> Any:
+def imported(path: str) -> Any:
     """The object at a dotted path. The module may lie in the working directory."""
     module, _, name = path.rpartition(".")
     if not all(part.isidentifier() for part in path.split(".")):

@@ -20,7 +20,6 @@ from tspswarm._tours.regions import sweep
 
 LIN_KERNIGHAN, KICKS, CROSSOVER = "Lin-Kernighan", "iterated Lin-Kernighan", "edge assembly crossover"
 _LADDER = (40, 100, 200, 300, 400)  # Sizes of successive populations.
-_REGIONS_FROM = 20_000
 _CROSSOVER_UP_TO = 150_000
 _RANDOM_STARTS_UP_TO = 5000
 
@@ -69,21 +68,25 @@ class Engine:
         return order
 
     def _descend(self) -> None:
-        in_regions = self.size >= _REGIONS_FROM and len(self.graph.points)
-        self._offer(
-            LIN_KERNIGHAN, self._sweep(self.best, 0) if in_regions else self._improved(self.best, DEEP, 0)
-        )
+        if self.size > _CROSSOVER_UP_TO:
+            self._offer(LIN_KERNIGHAN, self._sweep(self.best, 0))
+        elif self.size > _RANDOM_STARTS_UP_TO:  # Quick gains first, in case time is very short.
+            self._offer(LIN_KERNIGHAN, self._improved(self.best, LOCAL, 0))
+        depth = LOCAL if self.size > _CROSSOVER_UP_TO else DEEP
+        self._offer(LIN_KERNIGHAN, self._improved(self.best, depth, 0))
 
     def _run_kicks(self) -> None:
         current, in_regions = self.best, self.size >= 2000 and len(self.graph.points)
-        # Regions leave moves across their borders, so a last descent over the whole tour is kept time for.
+        # Regions miss the moves that cross their borders, so descents over the whole tour follow them.
         with self.clock.until(self.clock.limit - min(2e-6 * self.size, self.clock.remaining() / 10)):
             for turn in itertools.count() if self.timed else range(3):
                 if self.clock.stopped():
                     break
                 self.share = None if self.timed else turn / 3
-                kicks = min(0.02 * 2.0 ** min(turn, 9), 0.3)
-                current = self._sweep(current, kicks) if in_regions else self._improved(current, DEEP, 2000)
+                if in_regions:
+                    current = self._improved(self._sweep(current, min(0.02 * (turn + 1) ** 2, 0.3)), LOCAL, 0)
+                else:
+                    current = self._improved(current, DEEP, 2000)
                 self._offer(KICKS, current)
         cost = None
         while in_regions and cost != self.best_cost and not self.clock.stopped():

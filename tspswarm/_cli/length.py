@@ -1,0 +1,42 @@
+"""`tspswarm length`."""
+
+import math
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from tspswarm._cli import options
+from tspswarm._core.errors import InputError
+
+
+@options.with_groups
+def command(
+    instance: options.Instance,
+    tour: Annotated[str, typer.Argument(help="A TSPLIB tour, a file that solve wrote, or a list of names.")],
+    *,
+    open: options.Open = False,
+    json: options.Json = False,
+    reading: dict[str, Any],
+) -> None:
+    """Measure a tour."""
+    import tspswarm as ts
+    from tspswarm._core.display import number
+    from tspswarm._formats.files import strict_json
+    from tspswarm._formats.tours import read_route
+    from tspswarm._problem.route import Route
+
+    problem = ts.load(instance, **reading)
+    order, saved_open = read_route(tour, problem)
+    open = open or saved_open
+    length = problem.tour_length(order, open=open)
+    if length == math.inf:
+        leg = int(problem._legs(order, open).argmax())
+        a, b = (problem.labels[city] for city in order.take([leg, leg + 1], mode="wrap"))
+        raise InputError(f"{tour}: It goes from {a!r} to {b!r}, where there is no road.")
+    if fault := Route(problem, open).broken_rule(order):
+        warnings.warn(f"The tour {fault}.", stacklevel=1)
+    optimum = None if open or fault else problem.optimum
+    gap = None if optimum is None else 100 * (length - optimum) / optimum
+    facts = {"instance": problem.name, "cities": len(problem), "open": open, "length": length}
+    print(strict_json(facts | {"optimum": optimum, "gap_percent": gap}) if json else number(length))

@@ -1,0 +1,94 @@
+"""`tspswarm list`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from tspswarm._cli import options
+from tspswarm._core.errors import one_of
+
+Rows = list[dict[str, Any]]
+
+
+def command(
+    what: Annotated[str, typer.Argument(help="algorithms, parameters, parts, functions or instances.")],
+    json: options.Json = False,
+) -> None:
+    """List the algorithms, their parameters and parts, the functions or the instances."""
+    from tspswarm._core.tables import Table
+    from tspswarm._formats.files import strict_json
+
+    rows = LISTS[one_of("list", what, LISTS)]()
+    if json:
+        print(strict_json({what: rows}))
+    else:
+        shown = [key for key, value in rows[0].items() if not isinstance(value, dict | list)]
+        print(Table(shown, [[row[key] for key in shown] for row in rows], names=2).text())
+
+
+def _algorithms() -> Rows:
+    from tspswarm._experiments.identity import describe_optimizer
+    from tspswarm._swarm.registry import ALGORITHMS
+
+    return [
+        {"name": name, "status": kind.status, "min_population": kind.min_population, "source": kind.source}
+        | {
+            "summary": (kind.__doc__ or "").split(". ")[0],
+            "parameters": describe_optimizer(kind())["parameters"],
+        }
+        for name, kind in ALGORITHMS.items()
+    ]
+
+
+def _parameters() -> Rows:
+    from tspswarm._swarm.optimizer import spelt
+    from tspswarm._swarm.registry import ALGORITHMS
+
+    meanings = {field.name: field.metadata.get("doc") for field in ALGORITHMS["ssa"]()._fields()}
+    return [
+        {"algorithm": name, "parameter": field.name, "default": spelt(field.default)}
+        | {"meaning": field.metadata.get("doc") or meanings[field.name] or "see: tspswarm list parts"}
+        for name, kind in ALGORITHMS.items()
+        for field in kind()._fields()
+    ]
+
+
+def _parts() -> Rows:
+    from tspswarm._swarm.sparrow.parts import PARTS
+
+    return [
+        {"role": role, "part": name, "summary": part.__doc__}
+        for role, parts in PARTS.items()
+        for name, part in parts.items()
+    ]
+
+
+def _functions() -> Rows:
+    from tspswarm._functions.catalogue import FUNCTIONS
+    from tspswarm._functions.function import Function
+
+    rows = []
+    for function in map(Function, FUNCTIONS):
+        box = " x ".join(dict.fromkeys(f"[{low:g}, {high:g}]" for low, high in function.bounds))
+        rows.append(
+            {"number": function.number, "name": function.name, "dim": function.dim, "box": box}
+            | {"minimum": function.minimum, "minimiser": function.minimiser.tolist()}
+        )
+    return rows
+
+
+def _instances() -> Rows:
+    from tspswarm._formats.bundled import bundled_instances
+    from tspswarm._formats.load import load
+
+    problems = sorted(map(load, bundled_instances().values()), key=len)
+    return [{"name": p.name, "metric": p.metric, "cities": len(p), "optimum": p.optimum} for p in problems]
+
+
+LISTS = {
+    "algorithms": _algorithms,
+    "parameters": _parameters,
+    "parts": _parts,
+    "functions": _functions,
+    "instances": _instances,
+}

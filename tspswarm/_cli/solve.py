@@ -1,0 +1,121 @@
+"""`tspswarm solve`."""
+
+import math
+import textwrap
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from tspswarm._cli import options
+
+if TYPE_CHECKING:
+    from tspswarm._problem.solution import Solution
+
+_LONGEST_LIST = 200
+
+
+@options.with_groups
+def command(
+    instance: options.Instance,
+    *,
+    algorithm: options.Algorithm = "issa",
+    refine: options.Refine = "full",
+    seed: options.Seed = None,
+    jobs: options.Jobs = None,
+    budget: dict[str, Any],
+    open: options.Open = False,
+    start: Annotated[str | None, Option(metavar="CITY", help="Begin at this city.")] = None,
+    end: Annotated[str | None, Option(metavar="CITY", help="End at this city; implies --open.")] = None,
+    initial: Annotated[str | None, Option(metavar="TOUR", help="A tour file to start from.")] = None,
+    bound: Annotated[
+        bool, Option("--bound", help="Also prove a lower bound, for up to 20,000 cities.")
+    ] = False,
+    output: Annotated[
+        list[str] | None,
+        Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json or .geojson."),
+    ] = None,
+    plot: Annotated[
+        list[str] | None,
+        Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif."),
+    ] = None,
+    json: options.Json = False,
+    quiet: options.Quiet = False,
+    reading: dict[str, Any],
+) -> None:
+    """Find a short route."""
+    import tspswarm as ts
+    from tspswarm._formats.files import check_output, strict_json
+    from tspswarm._formats.save import check_solution_path
+
+    problem = ts.load(instance, **reading)
+    files = [check_solution_path(path, problem, [initial]) for path in output or ()]
+    suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= 20_000)]
+    figures = [check_output(path, suffixes, [problem._source, initial]) for path in plot or ()]
+    shape = {"open": open, "start": start, "end": end, "initial": initial}
+    solution = ts.solve(
+        problem,
+        algorithm,
+        refine=refine,
+        seed=seed,
+        jobs=jobs,
+        bound=bound,
+        progress=not quiet,
+        **shape,
+        **budget,
+    )
+    try:
+        print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
+    finally:  # A closed pipe must not cost the files.
+        for path in files:
+            ts.save(solution, path)
+        for path in figures:
+            _draw(solution, path)
+    if solution.stop_reason == "interrupted":
+        raise typer.Exit(130)
+
+
+def _draw(solution: "Solution", path: Any) -> None:
+    import tspswarm as ts
+    from tspswarm._plotting.figures import save_panels
+
+    if path.suffix.lower() == ".gif":
+        ts.animate(solution).save(path)
+    else:
+        save_panels(path, [lambda ax: ts.plot_tour(solution, ax)], (6, 6))
+
+
+def _report(solution: "Solution") -> str:
+    from tspswarm._core.display import number, plain
+    from tspswarm._core.tables import Table
+    from tspswarm._solver.minimize import STOP_REASONS
+
+    problem, floor = solution.problem, solution.lower_bound
+    lines = [f"{plain(problem.name)}: {problem._summary} ({plain(problem._reading)})"]
+    lines.append(f"{'Path length' if solution.open else 'Length'}: {solution._verdict}")
+    if floor is not None:
+        # Rounded up, so that the promise holds.
+        excess = (
+            f", so at most {math.ceil(1e4 * (solution.length / floor - 1)) / 100:g}% above optimal"
+            if floor > 0
+            else ""
+        )
+        lines.append(f"Lower bound: {number(floor)}{excess}")
+    lines.append(f"Method: {plain(solution.method)}")
+    rows = [
+        [f"  {s.name}", None if s.length is None else number(s.length), f"{s.seconds:.2f}"]
+        for s in solution.stages
+    ]
+    lines.append(Table(["  after", "length", "seconds"], rows).text())
+    work = f"{solution.iterations:,} iterations and {solution.evaluations:,} evaluations by the optimizer"
+    lines.append(f"Seed {solution.seed}; {work}; {STOP_REASONS[solution.stop_reason]}.")
+    if len(problem) > _LONGEST_LIST:
+        lines.append("To see the route, pass --output, --plot or --json.")
+    elif all(type(label) is int for label in problem.labels):
+        lines += textwrap.wrap(" ".join(map(str, ["Tour:", *solution.labels])), 100, subsequent_indent="  ")
+    else:
+        lines.append("Tour: " + " -> ".join(map(plain, solution.labels)))
+    hint = ["Plain random keys give poor tours. For a good one, use --refine full."] * (
+        solution.refine == "none"
+    )
+    return "\n".join([*lines, *solution.notes, *hint])

@@ -1,0 +1,1 @@
+"""Many runs: scheduling, storage, statistics and tables."""

@@ -1,0 +1,122 @@
+"""A study's folder. docs/formats.md describes it."""
+
+import contextlib
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from tspswarm._core.errors import InputError
+from tspswarm._experiments.runs import Key, Run
+from tspswarm._formats.files import strict_json, write_text
+from tspswarm._version import __version__
+
+FORMAT, VERSION = "tspswarm-study", 1
+RESULT_FILES = ("results.csv", "results.json", "results.md", "results.tex")
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system lets go of the lock when its process ends, however that happens."""
+    import filelock
+
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"Another process is writing to {folder}. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder} cannot be used as a folder for results: {error.strerror}.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def read_study(folder: Path) -> dict[str, Any] | None:
+    """The study's description, or None if the folder holds no study."""
+    path = folder / "study.json"
+    if not path.exists():
+        return None
+    try:
+        study = json.loads(path.read_bytes())
+        ours, version = study["format"] == FORMAT, study["format_version"]
+    except (OSError, ValueError, KeyError, TypeError):
+        ours = False
+    if ours and version != VERSION:
+        raise InputError(f"{path} has format version {version!r}; this tspswarm reads {VERSION}. Upgrade it.")
+    if not ours or not all(
+        isinstance(study.get(part), dict) for part in ("settings", "problems", "algorithms")
+    ):
+        raise InputError(f"{path} is damaged, or is not a tspswarm study.")
+    return dict(study)
+
+
+def extend_study(folder: Path, stored: dict[str, Any] | None, wanted: dict[str, Any]) -> None:
+    """Add problems and algorithms to the description. What is there already must be unchanged."""
+    wanted = json.loads(strict_json(wanted))
+    if stored is None:
+        if taken := [name for name in ("runs.jsonl", *RESULT_FILES) if (folder / name).exists()]:
+            raise InputError(f"{folder} holds {taken[0]} but no study.json. Choose another folder.")
+        stored = {"format": FORMAT, "format_version": VERSION, "tspswarm": __version__, **wanted}
+    for name, value in wanted["settings"].items():
+        if (old := stored["settings"].get(name)) != value:
+            was, now = ("not set" if item is None else item for item in (old, value))
+            raise InputError(
+                f"In {folder}, {name} is {was}; now it is {now}. Use the same, or another folder."
+            )
+    for part in ("problems", "algorithms"):
+        for label, description in wanted[part].items():
+            old = stored[part].setdefault(label, description)
+            # A later release may know more optima, which changes no run.
+            if differing := [
+                k for k in {**old, **description} if k != "optimum" and old.get(k) != description.get(k)
+            ]:
+                raise InputError(
+                    f"In {folder}, {label!r} was run with other {' and '.join(differing)}. "
+                    "Give the new one another name, or use another folder."
+                )
+    write_text(folder / "study.json", json.dumps(stored, indent=1) + "\n")
+
+
+def read_runs(folder: Path) -> dict[Key, Run]:
+    runs: dict[Key, Run] = {}
+    with contextlib.suppress(FileNotFoundError), (folder / "runs.jsonl").open("rb") as file:
+        for number, line in enumerate(file, 1):
+            if run := _parse(line):
+                runs.setdefault(run._key, run)
+            elif line.endswith(b"\n") and line.strip():
+                warnings.warn(f"{file.name}: Line {number} is damaged and is left out.", stacklevel=2)
+    return runs
+
+
+def _parse(line: bytes) -> Run | None:
+    try:
+        return Run._from_record(json.loads(line))
+    except (ValueError, KeyError, TypeError):
+        return None
+
+
+@contextlib.contextmanager
+def appending(folder: Path) -> Iterator[Callable[[Run], None]]:
+    """Yields a function that stores a run. A record that a crash left half written is dropped first."""
+    with (folder / "runs.jsonl").open("a+b") as file:
+        file.seek(0)
+        tail = b"".join(line for line in file if not line.endswith(b"\n"))
+        if _parse(tail):
+            file.write(b"\n")
+        elif tail:
+            file.truncate(file.tell() - len(tail))
+
+        def append(run: Run) -> None:
+            file.write(strict_json(run._record()).encode() + b"\n")
+            file.flush()
+
+        yield append
+        file.flush()
+        os.fsync(file.fileno())

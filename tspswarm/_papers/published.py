@@ -1,0 +1,51 @@
+"""The papers' tables, and the rule that judges our figures against them."""
+
+import csv
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+SOLVED = 1e-8
+RULE = (
+    "A value is first reduced to its distance from the function's minimum; a standard deviation stays as it is, "
+    "and a variance becomes one. Ours *agrees* with the published figure if both are below 1e-8, or if, allowing "
+    "for the last printed digit, they are within a factor of 10 (of 2, when both are above 1). Otherwise ours is "
+    "*better* or *worse*. A published figure that cannot be right is *flagged* and not judged."
+)
+
+
+class Cell(NamedTuple):
+    """`value` is as printed. `flag` says why it cannot be right."""
+
+    table: str
+    function: str
+    algorithm: str
+    statistic: str
+    value: str
+    flag: str
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """What may have been rounded or cut to the printed digits."""
+        number = Decimal(self.value)
+        unit = Decimal(1).scaleb(int(number.as_tuple().exponent)) if number else 0
+        return float(number - unit), float(number + unit)
+
+
+def published(paper: str, table: str) -> list[Cell]:
+    with (Path(__file__).with_name("data") / f"{paper}.csv").open(encoding="utf-8") as file:
+        rows = csv.DictReader(line for line in file if not line.startswith("#"))
+        return [Cell(**row) for row in rows if row["table"] == table]
+
+
+def verdict(cell: Cell, ours: float, minimum: float) -> str:
+    if cell.flag:
+        return "flagged"
+    base = 0.0 if cell.statistic in ("std", "variance") else minimum
+    power = 0.5 if cell.statistic == "variance" else 1.0
+    error, low, high = (max(value - base, 0.0) ** power for value in (ours, *cell.interval))
+    theirs = min(max(error, low), high)
+    factor = 2 if min(error, theirs) > 1 else 10
+    if max(error, theirs) <= max(SOLVED, factor * min(error, theirs)):
+        return "agrees"
+    return "better" if error < theirs else "worse"

@@ -1,0 +1,1 @@
+"""Figures from results. None of these shows or saves anything."""

@@ -1,0 +1,54 @@
+"""The route untangling."""
+
+import base64
+import io
+import os
+from dataclasses import dataclass, field
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from tspswarm._core.errors import InputError, whole
+from tspswarm._formats.files import check_output, replacing
+from tspswarm._plotting import style
+from tspswarm._plotting.tours import check_solution, draw_cities, draw_route
+from tspswarm._problem.solution import Solution
+
+
+@dataclass(frozen=True)
+class Animation:
+    """A GIF that plays as the last line of a notebook cell."""
+
+    gif: bytes = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        with replacing(check_output(path, [".gif"])) as draft:
+            draft.write_bytes(self.gif)
+
+    def _repr_html_(self) -> str:
+        return f'<img alt="The route untangling" src="data:image/gif;base64,{base64.b64encode(self.gif).decode()}">'
+
+
+def animate(solution: Solution, *, frames: int = 40) -> Animation:
+    """Up to `frames` of the best tours that `solve` held on its way, each with its stage and length."""
+    check_solution(solution)
+    snapshots, problem = solution._snapshots, solution.problem
+    if not snapshots:
+        raise InputError(
+            "Only a solution fresh from `solve`, of up to 20,000 cities, holds its earlier tours."
+        )
+    canvas = FigureCanvasAgg(Figure(figsize=(5, 5), dpi=90))
+    ax = canvas.figure.subplots()
+    xy = draw_cities(ax, problem)
+    line, images = draw_route(ax, xy[solution._stops]), []
+    for i in np.unique(np.linspace(len(snapshots) - 1, 0, whole("frames", frames, 1)).round().astype(int)):
+        stage, tour = snapshots[i]
+        line.set_data(*xy[tour if solution.open else np.append(tour, tour[0])].T)
+        style.title(ax, f"{problem.name}: length {problem.tour_length(tour, open=solution.open):.10g}", stage)
+        canvas.draw()
+        images.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(32))
+    gif, pauses = io.BytesIO(), [max(150, min(800, 5000 // len(images)))] * (len(images) - 1) + [2500]
+    images[0].save(gif, "GIF", save_all=True, append_images=images[1:], duration=pauses, loop=0)
+    return Animation(gif.getvalue())

@@ -1,0 +1,195 @@
+"""Pictures of how searches went."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tspswarm._core.arrays import Floats
+from tspswarm._core.display import plain
+from tspswarm._core.errors import InputError, one_of
+from tspswarm._core.history import History
+from tspswarm._experiments.comparison import Comparison
+from tspswarm._plotting import style
+from tspswarm._plotting.scales import fit_scale
+from tspswarm._problem.solution import Solution
+from tspswarm._solver.minimize import Result
+
+_AXES = {"iteration": "iteration", "evaluations": "evaluations", "seconds": "seconds", "time": "seconds"}
+
+
+class _Series(NamedTuple):
+    name: str
+    histories: dict[str, list[History]]
+    optimum: float | None
+    tours: bool
+
+    def shown(self, values: Any) -> Floats:
+        """A function's values count from its minimum, so that a log scale shows the last digits gained."""
+        return (
+            np.asarray(values)
+            if self.tours or self.optimum is None
+            else np.maximum(np.subtract(values, self.optimum), 0)
+        )
+
+    @property
+    def quantity(self) -> str:
+        return "length" if self.tours else "value" if not self.optimum else "value above the minimum"
+
+
+def _series(source: Any, problem: object) -> _Series:
+    if isinstance(source, Comparison):
+        name = source._choose(problem)
+        histories = {a: [run.history for run in runs] for a, runs in source._groups[name].items()}
+        return _Series(
+            name, histories, source._problems[name]["optimum"], source._problems[name]["kind"] == "instance"
+        )
+    items = list(source) if isinstance(source, list | tuple) else [source]
+    if not items or not any(all(isinstance(item, kind) for item in items) for kind in (Solution, Result)):
+        raise InputError("Expected a Comparison, a Solution, a Result, or a list of solutions or of results.")
+    tours, histories = isinstance(items[0], Solution), {}
+    for item in items:
+        histories.setdefault(
+            item.algorithm
+            if not tours or item.refine == "none"
+            else f"{item.algorithm}, refine {item.refine}",
+            [],
+        ).append(item.history)
+    optima = {item.optimum if tours else item.minimum for item in items}
+    return _Series(
+        items[0].problem.name if tours else "", histories, optima.pop() if len(optima) == 1 else None, tours
+    )
+
+
+def plot_convergence(
+    source: Any,
+    ax: Axes | None = None,
+    *,
+    x: str | None = None,
+    problem: object = None,
+    log: bool | None = None,
+) -> Axes:
+    """Draw the best value so far: for several runs, their median and the band between their quartiles.
+
+    source: a `Comparison`, a `Solution`, a `Result`, or a list of solutions or results.
+    x: "iteration", "evaluations" or "seconds". By default iterations, unless the tour engine ran.
+    problem: which one, if a comparison has several. log: overrides the choice of scale.
+    """
+    series, ax = _series(source, problem), style.axes_or_new(ax)
+    items = source if isinstance(source, list | tuple) else [source]
+    engine = any(getattr(getattr(item, "_settings", item), "refine", "") == "full" for item in items)
+    axis = _AXES[one_of("x axis", x or ("seconds" if engine else "iteration"), _AXES)]
+    handles, names = _draw_bands(
+        ax,
+        series,
+        axis,
+        lambda history: series.shown(history.best),
+        False if series.tours and log is None else log,
+    )
+    if series.tours and series.optimum is not None:
+        handles.append(ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":"))
+        names.append(f"optimum {series.optimum}")
+    if isinstance(source, Solution) and axis == "seconds":
+        if source.seconds > 20 * source.history.seconds[0] > 0:
+            ax.set_xscale("log")
+        for stage, dashes in zip(source.stages[1:], ["--", "-.", (0, (1, 3)), (0, (6, 6))] * 2, strict=False):
+            handles.append(ax.axvline(stage.seconds, color=style.GREY, linewidth=0.9, linestyle=dashes))
+            names.append(f"end of {stage.name}")
+        handles[0].set_data(
+            np.append(source.history.seconds, source.seconds), np.append(source.history.best, source.length)
+        )
+    ax.set_ylabel(f"best {series.quantity}")
+    style.legend(ax, handles, names, ncols=1 + (len(names) > 6))
+    return ax
+
+
+def plot_diversity(source: Any, ax: Axes | None = None, *, problem: object = None) -> Axes:
+    """Draw the population's spread by iteration, from results or a comparison made with `diversity=True`."""
+    series = _series(source, problem)
+    if any(history.diversity is None for group in series.histories.values() for history in group):
+        raise InputError(
+            "No diversity was recorded. Pass diversity=True to minimize, or to compare on functions."
+        )
+    ax = style.axes_or_new(ax)
+    style.legend(
+        ax, *_draw_bands(ax, series, "iteration", lambda history: np.asarray(history.diversity), None)
+    )
+    ax.set_ylabel("diversity")
+    return ax
+
+
+def _draw_bands(
+    ax: Axes, series: _Series, axis: str, read: Callable[[History], Floats], log: bool | None
+) -> tuple[list[Any], list[str]]:
+    bands = [_quartiles([(getattr(h, axis), read(h)) for h in group]) for group in series.histories.values()]
+    drawn = fit_scale(ax, np.concatenate([band.ravel() for _, band in bands]), log)
+    handles = []
+    for (grid, band), look, group in zip(
+        bands, style.line_styles(series.histories), series.histories.values(), strict=True
+    ):
+        low, middle, high = drawn(band)
+        steps = "steps-post" if len(group) == 1 else "default"
+        handles += ax.plot(
+            grid, middle, linewidth=1.5, drawstyle=steps, marker="o" if len(grid) == 1 else "", **look
+        )
+        if len(group) > 1:
+            ax.fill_between(grid, low, high, color=look["color"], alpha=0.18, linewidth=0)
+    runs = max(map(len, series.histories.values()))
+    style.title(
+        ax, ": ".join(filter(None, [series.name, f"median and quartiles of {runs} runs" * (runs > 1)]))
+    )
+    ax.set_xlabel(axis)
+    style.tidy(ax)
+    return handles, list(series.histories)
+
+
+def _quartiles(curves: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """A common grid from where all runs have begun, and the three quartiles on it. A finished run stays level."""
+    grid = np.unique(np.concatenate([x for x, _ in curves]))
+    grid = grid[grid >= max(x[0] for x, _ in curves)]
+    grid = grid[np.unique(np.linspace(0, len(grid) - 1, 2000).astype(int))]
+    values = np.array([y[np.searchsorted(x, grid, side="right") - 1] for x, y in curves], float)
+    with np.errstate(invalid="ignore"):
+        return grid, np.quantile(values, (0.25, 0.5, 0.75), axis=0)
+
+
+def plot_spread(
+    comparison: Comparison, ax: Axes | None = None, *, problem: object = None, log: bool | None = None
+) -> Axes:
+    """Draw each algorithm's final values: a box plot, and a dot for each run."""
+    if not isinstance(comparison, Comparison):
+        raise InputError(f"Expected a Comparison, not {type(comparison).__name__}.")
+    series, ax = _series(comparison, problem), style.axes_or_new(ax)
+    groups = [
+        series.shown([run.value for run in runs]).astype(float)
+        for runs in comparison._groups[series.name].values()
+    ]
+    drawn = fit_scale(ax, np.concatenate(groups), False if series.tours and log is None else log)
+    for place, (values, look) in enumerate(zip(groups, style.line_styles(series.histories), strict=True)):
+        finite = drawn(values[np.isfinite(values)])
+        ax.boxplot(
+            finite,
+            positions=[place],
+            widths=0.5,
+            whis=(0, 100),
+            medianprops={"color": look["color"], "linewidth": 2},
+        )
+        ax.plot(
+            place + np.linspace(-0.17, 0.17, len(finite)),
+            finite,
+            "o",
+            color=look["color"],
+            markersize=3.5,
+            alpha=0.7,
+        )
+    if series.tours and series.optimum is not None:
+        line = ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":")
+        style.legend(ax, [line], [f"optimum {series.optimum}"])
+    names = list(map(plain, series.histories))
+    slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 45 else {}
+    ax.set_xticks(range(len(names)), names, **style.literal(names), **slant)
+    ax.set_ylabel(f"final {series.quantity}")
+    style.title(ax, series.name)
+    style.tidy(ax)
+    return ax
