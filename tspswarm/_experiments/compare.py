@@ -15,7 +15,7 @@ from tspswarm._core.errors import InputError, MissingFileError, one_of, whole
 from tspswarm._core.streams import choose_seed, new_stream, uniforms
 from tspswarm._experiments import store, workers
 from tspswarm._experiments.comparison import Comparison
-from tspswarm._experiments.identity import describe_optimizer, describe_subject
+from tspswarm._experiments.identity import describe_optimizer, describe_subject, user_code
 from tspswarm._experiments.runs import Key, Run, Settings, Subject, Task
 from tspswarm._experiments.subjects import find_subjects
 from tspswarm._functions.function import Function
@@ -168,6 +168,7 @@ def _is_brief(tasks: list[Task]) -> bool:
     compiled = settings.refine == "none" and all(
         isinstance(t.subject.problem, Problem | Function) for t in tasks
     )
+    compiled = compiled and not any(any(user_code(task.optimizer)) for task in tasks)
     return len(tasks) == 1 or (compiled and each * sum(30 + _dimension(task.subject) for task in tasks) < 2e8)
 
 

@@ -101,7 +101,7 @@ def _split_header(rows: list[Row], delimiter: str) -> tuple[list[str], list[Row]
     if not cities:
         raise InputError("There are no cities.")
     header: list[str] = []
-    if above and _is_header(above[-1], cities[0], delimiter):
+    if above and (_announces_coordinates(above[-1]) or _is_header(above[-1], cities[0], delimiter)):
         header = above.pop().cells
         header = header[1:] if header[0] == "#" and len(header) > len(cities[0].cells) else header
     elif not above and cities[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):  # pandas' own headings.

@@ -41,7 +41,7 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
     style.legend(
         ax, marks, ["start", "end"][: len(marks)], loc="upper right", bbox_to_anchor=(1, -0.06), ncols=2
     )
-    method = textwrap.wrap(solution.method, 55)
+    method = textwrap.wrap(solution.method, 48)
     style.title(ax, f"{problem.name}: {'path' if solution.open else 'length'} {solution._verdict}", *method)
     return ax
 

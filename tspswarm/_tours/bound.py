@@ -19,7 +19,8 @@ from tspswarm._tours.graph import FAR, Graph, can_join, cost, edge_costs, is_fix
 from tspswarm._tours.kicks import DEEP, improve
 
 BOUND_CITIES = 20_000
-_ROUNDS, _STEPS = 6, 120
+_ROUNDS = 6
+_FIRST_RATE, _LAST_RATE = 1.5, 0.008
 
 
 def lower_bound(graph: Graph, seed: int, crew: Crew) -> float | None:
@@ -32,22 +33,26 @@ def lower_bound(graph: Graph, seed: int, crew: Crew) -> float | None:
     edges = np.column_stack((np.nonzero(usable)[0], graph.near[usable]))
     edges = np.vstack((edges, np.column_stack((order, np.roll(order, -1)))))
     penalties, best = np.zeros(size), None
-    for stage in range(_ROUNDS + 1):
+    done = 0.0  # The share of the ascent.
+    while True:
         started = clock.elapsed()
         tree = crew.run(partial(_complete_one_tree, graph, penalties, clock.flag))
         if clock.flag[0]:
-            break
+            return best
         terms = np.concatenate((edge_costs(graph, *tree.T.copy()), _surplus(tree, size) * penalties))
         value = math.fsum(terms) - 1e-12 * float(np.abs(terms).sum() + np.abs(penalties).sum())
         best = value if best is None else max(best, value)
-        reserve = 1.3 * (clock.elapsed() - started)
-        if stage == _ROUNDS or ceiling - best < 1 or clock.remaining() < 2 * reserve:
-            break
+        reserve = 1.3 * (clock.elapsed() - started) + 0.02
+        if done > 0.999 or ceiling - best < 1 or clock.remaining() < 2 * reserve:
+            return best
         edges = np.unique(np.sort(np.vstack((edges, tree)), axis=1) @ (size, 1))
         edges = np.column_stack(np.divmod(edges, size)).astype(np.uint32)
-        with clock.until(clock.limit - reserve):
-            penalties = _ascend(graph, edges, penalties, ceiling, 1.5 * 0.42**stage, clock)
-    return best
+        # When time is short the ascent hurries but is not cut off: its small last steps matter most.
+        rounds = max(1, int(min(round(_ROUNDS * (1 - done)), clock.remaining() / (3 * reserve))))
+        span = (done, done + (1 - done) / rounds)
+        with clock.until(clock.elapsed() + clock.remaining() / rounds - reserve):
+            penalties = _ascend(graph, edges, penalties, ceiling, span, clock)
+        done = span[1]
 
 
 def _surplus(tree: Nodes, size: int) -> Ints:
@@ -55,9 +60,12 @@ def _surplus(tree: Nodes, size: int) -> Ints:
 
 
 def _ascend(
-    graph: Graph, edges: Nodes, penalties: Floats, ceiling: float, rate: float, clock: Clock
+    graph: Graph, edges: Nodes, penalties: Floats, ceiling: float, span: tuple[float, float], clock: Clock
 ) -> Floats:
-    """Subgradient steps of Polyak's length, smoothed, on the sparse graph. Returns the best penalties."""
+    """Subgradient steps of Polyak's length on the sparse graph. Returns the best penalties.
+
+    `span` is this round's part of the whole ascent, over which the steps shorten.
+    """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
@@ -70,8 +78,9 @@ def _ascend(
         b[first:].astype(np.int32),
         np.searchsorted(a[first:], np.arange(size + 1)).astype(np.int32),
     )
-    best, best_value, direction = penalties, -np.inf, np.zeros(size)
-    for step in range(_STEPS):
+    best, best_value, momentum = penalties, -np.inf, np.zeros(size)
+    steps, allowed = 300 if size < 5000 else 200, clock.remaining()
+    for step in range(steps):
         if clock.stopped():
             break
         weights = costs + penalties[a] + penalties[b]
@@ -84,9 +93,12 @@ def _ascend(
             best, best_value = penalties, value
         if not surplus.any():
             break
-        direction = 0.6 * direction + 0.4 * surplus
-        length = rate * 0.42 ** (step / _STEPS) * (ceiling - best_value) / np.square(surplus).sum()
-        penalties = penalties + length * direction
+        # Heavy momentum lets a whole cluster's penalties drift together, as they must.
+        momentum = (1 - 1 / steps) * momentum + surplus
+        share = max(step / steps, 1 - clock.remaining() / allowed if allowed < math.inf else 0.0)
+        rate = _FIRST_RATE * (_LAST_RATE / _FIRST_RATE) ** (span[0] + share * (span[1] - span[0]))
+        length = rate * (ceiling - best_value) / np.square(surplus).sum()
+        penalties = penalties + length * (momentum + surplus)
     return best
 
 

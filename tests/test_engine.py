@@ -1,0 +1,153 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tspswarm as ts
+from tspswarm._core.clock import Clock
+from tspswarm._core.crew import Crew
+from tspswarm._core.streams import new_stream
+from tspswarm._problem.route import Route
+from tspswarm._tours import engine, regions
+from tspswarm._tours.construct import construct
+from tspswarm._tours.eax.evolution import evolve
+from tspswarm._tours.eax.generation import install, new_brood
+from tspswarm._tours.graph import tour_cost
+from tspswarm._tours.kicks import DEEP, LOCAL, improve
+from tspswarm._tours.network import Network
+
+seeds = st.integers(0, 2**32)
+kinds = st.sampled_from(["EUC_2D", "ATT", "CEIL_2D", "GEO", "MAN_3D", "symmetric", "asymmetric"])
+
+
+@pytest.fixture
+def crew():
+    with Crew(2, Clock()) as crew:
+        yield crew
+
+
+def random_route(seed, size, kind, open=False):
+    rng = np.random.default_rng(seed)
+    path = rng.permutation(size)
+    fixed = [path[i : i + 2] for i in range(size - 1) if seed % 2 and rng.random() < 0.1]
+    if "symmetric" in kind:
+        matrix = rng.integers(0, 500, (size, size))
+        return Route(
+            ts.Problem.from_matrix(matrix + matrix.T * (kind == "symmetric"), fixed_edges=fixed), open
+        )
+    points = rng.integers(0, 80, (size, 3 if "3D" in kind else 2))
+    return Route(ts.Problem.from_coordinates(points, metric=kind, fixed_edges=fixed), open)
+
+
+def checked_length(network, order):
+    """The length by the problem's own measure, which must be what the engine believes."""
+    route = network.route
+    tour = route.tour(network.cycle(order))
+    length = route.problem.tour_length(tour, open=route.open)
+    assert route.broken_rule(tour) is None
+    assert length == tour_cost(network.graph, order) + network.offset
+    return length
+
+
+@given(
+    seeds, st.integers(4, 90), kinds, st.booleans(), st.sampled_from([LOCAL, DEEP]), st.sampled_from([0, 40])
+)
+def test_gains_match_recomputation(crew, seed, size, kind, open, depth, kicks):
+    network, stream = Network(random_route(seed, size, kind, open), crew), new_stream(seed)
+    order = construct(network.graph, stream)
+    before = checked_length(network, order)
+    gain = improve(network.graph, order, depth, kicks, stream, crew.clock.flag)
+    assert checked_length(network, order) == before - gain <= before
+
+
+@settings(max_examples=40)
+@given(seeds, st.integers(9, 250), kinds, st.booleans())
+def test_crossover_keeps_every_tour_whole(crew, seed, size, kind, open):
+    network, rng = Network(random_route(seed, size, kind, open), crew), np.random.default_rng(seed)
+    brood = new_brood(8, network.size, rng.integers(2**64, size=(8, 1), dtype=np.uint64))
+    for tour in range(8):
+        install(network.graph, brood, tour, construct(network.graph, brood.streams[tour]))
+    before = brood.costs.min()
+    evolve(network.graph, brood, 8, brood.orders[0].copy(), 5, rng, crew, lambda *_: None)
+    assert [checked_length(network, order) for order in brood.orders] == list(brood.costs + network.offset)
+    assert brood.costs.min() <= before - (size > 60)
+
+
+@settings(max_examples=15)
+@given(seeds, st.booleans())
+def test_regions_keep_the_tour_whole(crew, monkeypatch, seed, open):
+    monkeypatch.setattr(regions, "_REGION", 100)
+    network = Network(random_route(seed, 1200, "EUC_2D", open), crew)
+    order = construct(network.graph, new_stream(seed))
+    swept = regions.sweep(network.graph, order, DEEP, 0.2, 3, np.random.default_rng(seed), crew)
+    assert checked_length(network, swept) < checked_length(network, order)
+
+
+def test_the_plan_for_huge_instances_on_a_small_one(monkeypatch):
+    monkeypatch.setattr(engine, "_CROSSOVER_UP_TO", 1000)
+    problem = ts.load(np.random.default_rng(0).random((3000, 2)))
+    one, two = (ts.solve(problem, seed=1, jobs=jobs) for jobs in (1, 2))
+    assert one.stages[-1].name == engine.KICKS
+    assert one.tour.tolist() == two.tour.tolist()
+    assert one.length < 1.04 * 0.7124 * 3000**0.5
+
+
+def test_candidates_hold_the_nearest_of_all_and_of_each_quadrant(crew):
+    graph = Network(Route(ts.load(np.random.default_rng(0).normal(size=(700, 2)) ** 3)), crew).graph
+    for node, near in enumerate(graph.near):
+        dx, dy, _ = (graph.points - graph.points[node]).T
+        distances = np.hypot(dx, dy)
+        for quadrant in ((dx > 0) & (dy > 0), (dx < 0) & (dy > 0), (dx < 0) & (dy < 0), (dx > 0) & (dy < 0)):
+            assert not quadrant.any() or np.where(quadrant, distances, np.inf).argmin() in near
+        assert near[0] == distances.argsort()[1]
+
+
+def test_local_search_leaves_no_two_opt_move_when_all_edges_are_candidates():
+    problem = ts.load(np.random.default_rng(3).random((11, 2)))
+    for seed in range(20):
+        tour = ts.solve(problem, "random", refine="local", evaluations=1, seed=seed).tour
+        flips = (np.r_[tour[:i], tour[i:j][::-1], tour[j:]] for j in range(12) for i in range(j))
+        assert min(map(problem.tour_length, flips)) >= problem.tour_length(tour) - 1e-9
+
+
+@pytest.mark.parametrize(
+    ("points", "length"),
+    [
+        (np.zeros((60, 2)), 0),
+        (np.column_stack((np.arange(80.0), np.zeros(80))), 158),
+        (np.repeat([[0, 0], [0, 1], [1, 1], [1, 0]], 40, axis=0), 4),
+        (np.argwhere(np.ones((10, 10))) * 1e-9 + 1e-7, 1e-7),
+        (np.argwhere(np.ones((10, 10))) * 1e100, 1e102),
+        (np.argwhere(np.ones((4, 4, 4))), 64),
+    ],
+)
+def test_degenerate_points(points, length):
+    shuffled = np.random.default_rng(0).permutation(points)
+    assert ts.solve(shuffled, seed=1).length == pytest.approx(length, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("huge", [1e12, 1e30, np.inf])
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_huge_costs_leave_precision_for_the_others(huge, symmetric):
+    rng = np.random.default_rng(2)
+    matrix, blocked = rng.random((30, 30)), rng.random((30, 30)) < 0.2
+    matrix, blocked = (matrix + matrix.T, blocked | blocked.T) if symmetric else (matrix, blocked)
+    plain, found = (ts.solve(np.where(blocked, cost, matrix), seed=1, bound=True) for cost in (100, huge))
+    assert found.length == pytest.approx(plain.length)
+    assert 0.9 * plain.length < found.lower_bound <= plain.length
+
+
+@pytest.mark.parametrize("name", ["gr48", "p43", "ftv170", "rbg323", "brg180", "linhp318", "gr229", "pcb442"])
+def test_published_optima_are_reached(corpus, name):
+    optimum = int(corpus[name]["optimum"])
+    assert ts.solve(corpus[name]["file"], seed=1, target=optimum).length == optimum
+
+
+def test_the_bound_never_exceeds_a_known_optimum(corpus):
+    ratios = []
+    for name, row in corpus.items():
+        if 8 < int(row["cities"]) <= 180 or name in ("linhp318", "rbg358"):
+            found = ts.solve(row["file"], refine="none", iterations=1, seed=1, bound=True)
+            ratios.append(found.lower_bound / int(row["optimum"]))
+            assert ratios[-1] <= 1, name
+    assert np.median(ratios) > 0.99

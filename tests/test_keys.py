@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tspswarm as ts
+from tspswarm._keys.codec import Codec
+from tspswarm._keys.sorting import sort_keys
+from tspswarm._problem.route import Route
+
+seeds = st.integers(0, 2**32)
+
+
+@given(seeds, st.integers(1, 40), st.one_of(st.integers(1, 70), st.sampled_from([127, 128, 129, 1024, 1025])))
+def test_sorting_matches_numpy_on_ties_and_clusters(seed, count, size):
+    rng = np.random.default_rng(seed)
+    plain = rng.uniform(-1, 1, (count, size))
+    last_bits = rng.choice([-0.3, 0.7, 1.0, -1.0]) + rng.integers(-40, 40, plain.shape) * 2.0**-53
+    for keys in (plain, plain.round(1), (3 * plain).clip(-1, 1), plain * 1e-321, plain * 0, last_bits):
+        assert (sort_keys(keys) == keys.argsort(axis=1, kind="stable")).all()
+
+
+def test_tied_keys_give_the_file_order():
+    codec, length = Codec(Route(ts.load("eil51"))), np.empty(1)
+    codec.measure(codec.decode(np.ones((1, 51))), length)
+    assert length[0] == 1308
+
+
+@given(seeds, st.integers(2, 12), st.booleans(), st.booleans(), st.booleans(), st.booleans())
+def test_keys_keep_the_rules_and_survive_a_round_trip(seed, size, directed, open, start, end):
+    rng = np.random.default_rng(seed)
+    matrix, path = rng.integers(1, 99, (size, size)), rng.permutation(size)
+    fixed = [path[i : i + 2] for i in range(size - 1) if rng.random() < 0.4]
+    problem = ts.Problem.from_matrix(matrix if directed else matrix + matrix.T, fixed_edges=fixed)
+    route = Route(problem, open, path[0] + 1 if start else None, path[-1] + 1 if end else None)
+    codec, lengths = Codec(route), np.empty(5)
+    cycles = codec.decode(rng.uniform(-1, 1, (5, size)))
+    codec.measure(cycles, lengths)
+    for cycle, length in zip(cycles, lengths, strict=True):
+        assert route.broken_rule(route.tour(cycle)) is None
+        assert problem.tour_length(route.tour(cycle), open=route.open) == length
+        keys = codec.encode(np.roll(cycle if directed else cycle[::-1], 3))
+        again = route.tour(codec.decode(keys[None])[0])
+        assert problem.tour_length(again, open=route.open) == pytest.approx(length)
+        assert np.abs(keys).max() <= 1

@@ -1,0 +1,109 @@
+import io
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from PIL import Image
+
+import tspswarm as ts
+
+
+@pytest.fixture(autouse=True)
+def render_and_close():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        yield
+        for number in plt.get_fignums():
+            plt.figure(number).savefig(io.BytesIO())
+    plt.close("all")
+
+
+def test_a_tour_is_drawn_in_order_on_the_given_axes():
+    solution, (_, ax) = ts.solve("eil51", seed=1), plt.subplots()
+    assert ts.plot_tour(solution, ax=ax) is ax
+    assert (
+        ax.lines[1].get_xydata() == solution.problem.coordinates[[*solution.tour, solution.tour[0]]]
+    ).all()
+    assert (ax.get_aspect(), len(ax.texts)) == (1, 0)
+    assert "426, optimal" in ax.get_title()
+
+
+def test_geo_has_east_to_the_right_and_counts_minutes():
+    problem = ts.Problem.from_coordinates([[10.30, 100.15], [20, 90], [15, 80]], metric="GEO")
+    assert ts.plot_tour(ts.solve(problem)).lines[0].get_xydata()[0] == pytest.approx([100.25, 10.5])
+
+
+def test_a_matrix_gets_a_layout_arrows_and_literal_names():
+    matrix = np.array([[0, 1, 5, np.inf], [2, 0, 4, 9], [5, 4, 0, 5], [9, 9, 5, 0]])
+    ax = ts.plot_tour(
+        ts.solve(ts.Problem.from_matrix(matrix, labels=["$x^$", "=1+1", "_c", "d"], name="$a^$"))
+    )
+    xy = ax.lines[0].get_xydata()
+    assert "layout" in ax.get_xlabel()
+    assert np.linalg.norm(xy[0] - xy[1]) < np.linalg.norm(xy[0] - xy[3])
+    assert [text.get_text() for text in ax.texts] == [""] * 4 + ["$x^$", "=1+1", "_c", "d"]
+
+
+def test_chinese_names_get_a_font_or_one_hint(cli, inputs):
+    done = cli("solve", inputs / "cities_gbk.csv", "--plot", "a.png", "-q")
+    assert done.returncode == 0
+    assert done.stderr == "" or (done.stderr.count("\n") == 1 and "Noto Sans CJK" in done.stderr)
+
+
+def test_differences_and_side_by_side():
+    best = ts.solve("eil51", seed=1)
+    other = ts.solve("eil51", refine="local", evaluations=1, seed=1)
+    shared, first, second = (
+        len(lines.get_segments()) for lines in ts.plot_difference(best, other).collections
+    )
+    assert first == second == 51 - shared > 0
+    assert [
+        str(s.length) in ax.get_title()
+        for s, ax in zip([best, other], ts.plot_tours([best, other]), strict=True)
+    ] == [True] * 2
+
+
+def test_convergence_draws_the_median_and_the_optimum():
+    study = ts.compare("eil51", runs=5, iterations=20, seed=1)
+    for x in ("iteration", "evaluations", "time"):
+        ssa, issa, optimum = ts.plot_convergence(study, x=x).lines
+        assert [line.get_ydata()[-1] for line in (ssa, issa, optimum)] == [
+            *(r["median"] for r in study.results),
+            426,
+        ]
+    assert ts.plot_convergence(ts.compare("f1", "gwo,issa", runs=1)).lines[-1].get_color() == issa.get_color()
+    assert "end of Lin-Kernighan" in [
+        text.get_text() for text in ts.plot_convergence(ts.solve("st70")).get_legend().texts
+    ]
+
+
+@pytest.mark.parametrize(
+    "problem", ["f1", "f8", "f9", "f16", (lambda x: x[0] ** 9, [(-9, 99)]), (lambda x: 0, [(0, 1)])]
+)
+@pytest.mark.parametrize("log", [None, True])
+def test_zeros_and_negative_values_stay_in_view(problem, log):
+    study = ts.compare(
+        [problem],
+        ["issa", "gwo"],
+        runs=3,
+        seed=1,
+        diversity=True,
+        jobs=1,
+        iterations=500 if isinstance(problem, str) else 9,
+    )
+    for ax in (ts.plot_convergence(study, log=log), ts.plot_spread(study, log=log), ts.plot_diversity(study)):
+        drawn, (low, high) = np.concatenate([line.get_ydata() for line in ax.lines]), ax.get_ylim()
+        assert low <= drawn.min() <= drawn.max() <= high
+
+
+def test_the_four_starts():
+    assert [len(ax.lines[0].get_xdata()) for ax in ts.plot_starts(population=50)] == [50] * 4
+
+
+def test_the_animation(tmp_path):
+    animation = ts.animate(ts.solve("eil51", refine="none", seed=1), frames=5)
+    animation.save(tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as gif:
+        assert gif.n_frames == 5
+    assert "image/gif" in animation._repr_html_()

@@ -1,0 +1,69 @@
+import re
+from dataclasses import replace
+
+import pytest
+
+from tspswarm._papers import msca, tables
+from tspswarm._papers.protocols import PROTOCOLS
+from tspswarm._papers.published import Cell, published, verdict
+from tspswarm._papers.report import Report
+
+
+@pytest.mark.parametrize(
+    ("printed", "statistic", "ours", "minimum", "expected"),
+    [
+        ("1.54E-56", "mean", 1e-130, 0, "agrees"),
+        ("1.17E-05", "mean", 9e-5, 0, "agrees"),
+        ("1.63e-01", "mean", 29, 0, "worse"),
+        ("4.46E+04", "mean", 1e4, 0, "better"),
+        ("-1.26E+04", "mean", -12569.4, -12569.5, "agrees"),
+        ("-1.26E+04", "mean", -12000, -12569.5, "worse"),
+        ("0.00E+00", "best", 1e-3, 0, "worse"),
+        ("900", "variance", 400, -5, "agrees"),
+    ],
+)
+def test_the_rule(printed, statistic, ours, minimum, expected):
+    assert verdict(Cell("2", "f1", "ssa", statistic, printed, ""), ours, minimum) == expected
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS.values(), ids=PROTOCOLS)
+def test_published_tables_are_whole_and_impossible_means_are_flagged(protocol):
+    cells = {cell[1:4]: cell for cell in published(protocol.name, protocol.table)}
+    statistics = {key[2] for key in cells}
+    assert set(cells) == {
+        (f, a.split(":")[0], s) for f in protocol.functions for a in protocol.algorithms for s in statistics
+    }
+    for (function, algorithm, statistic), cell in cells.items():
+        if statistic == "worst" and cells[function, algorithm, "mean"].interval[0] > cell.interval[1]:
+            assert "above the worst" in cells[function, algorithm, "mean"].flag
+
+
+def links_hold(report):
+    pictures = re.findall(r"!\[.*?\]\((.*?)\)", report.read_text())
+    return pictures and all((report.parent / picture).stat().st_size > 5000 for picture in pictures)
+
+
+def test_the_command_writes_a_report_and_resumes(cli, tmp_path):
+    assert "of 96 published figures agree" in cli("reproduce", "issa", "--runs", 2).stdout
+    log = tmp_path / "reproduction/issa/results/runs.jsonl"
+    before = log.read_bytes()
+    assert cli("reproduce", "issa", "--runs", 3).returncode == 0
+    assert log.read_bytes().startswith(before)
+    assert links_hold(tmp_path / "reproduction/issa/report.md")
+
+
+def test_tsp51(cli, tmp_path):
+    assert "Mean lengths are ssa 1" in cli("reproduce", "tsp51", "--runs", 2, "--out", "out").stdout
+    assert links_hold(tmp_path / "out/tsp51/report.md")
+
+
+@pytest.mark.parametrize("name", ["missa", "gssa", "wssa", "msca"])
+def test_the_other_reports_on_a_small_budget(tmp_path, monkeypatch, name):
+    protocol, report = replace(PROTOCOLS[name], iterations=3), Report(tmp_path, 2, {"seed": 0, "jobs": 1})
+    monkeypatch.setattr(msca, "_PROTOCOL", protocol)
+    msca.reproduce(report) if name == "msca" else tables.reproduce(protocol, report)
+    text = report.write().read_text()
+    assert text.count("| flagged |\n") + text.count("worse |") > 20
+    assert "## The shift test" in text
+    assert name != "msca" or all(f"## Table {number}" in text for number in (2, 3, 4, 5))
+    assert links_hold(tmp_path / "report.md")
