@@ -74,6 +74,8 @@ def run_stages(plan: Plan, seed: int, bound: bool, crew: Crew, record: Record) -
         if plan.constructed and network and not clock.stopped():
             starts += _constructed(network, plan.population - len(starts), seed, limit, crew)
     if clock.reason == "interrupted":
+        for cycle in starts:
+            record.log("constructed tour", cycle)
         return clock.reason, None
     floor = _bound(network, seed, crew, record) if bound and not clock.stopped() else None
     reason, cycles = _swarm(plan, network, starts, seed, crew, record)
