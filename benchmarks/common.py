@@ -14,9 +14,7 @@ from typing import Any
 def machine() -> str:
     cpu = platform.processor() or platform.machine()
     if (info := Path("/proc/cpuinfo")).exists():
-        cpu = next(
-            (line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line), cpu
-        )
+        cpu = next((line.split(": ")[1] for line in info.read_text().splitlines() if "model name" in line), cpu)
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba"))
     return f"{cpu}, {os.cpu_count()} cores; Python {platform.python_version()}, {packages}"
 
@@ -26,20 +24,13 @@ def corpus() -> dict[str, dict[str, str]]:
     if not (folder := os.environ.get("TSPLIB_DIR")):
         sys.exit("Set TSPLIB_DIR to a copy of TSPLIB; docs/benchmarks.md gives its layout.")
     with open(Path(folder, "optima.csv")) as file:
-        return {
-            Path(row["file"]).stem: row | {"file": str(Path(folder, row["file"]))}
-            for row in csv.DictReader(file)
-        }
+        return {Path(row["file"]).stem: row | {"file": str(Path(folder, row["file"]))} for row in csv.DictReader(file)}
 
 
-def in_child(
-    script: str, *arguments: object, python: str = sys.executable, timeout: float | None = None
-) -> Any:
+def in_child(script: str, *arguments: object, python: str = sys.executable, timeout: float | None = None) -> Any:
     """Run a script and return the JSON on its last line, or None if it fails."""
     try:
-        done = subprocess.run(
-            [python, script, *map(str, arguments)], capture_output=True, text=True, timeout=timeout
-        )
+        done = subprocess.run([python, script, *map(str, arguments)], capture_output=True, text=True, timeout=timeout)
     except subprocess.TimeoutExpired:
         return None
     if done.returncode:

@@ -36,9 +36,7 @@ def main(solver: str, path: str, seconds: float, seed: int) -> None:
         started = time.perf_counter()
         tour = fast_tsp.find_tour(matrix, seconds)
     else:
-        tour = ts.solve(
-            problem, seed=seed, time_limit=seconds or None, jobs=1 if solver == "one core" else None
-        ).tour
+        tour = ts.solve(problem, seed=seed, time_limit=seconds or None, jobs=1 if solver == "one core" else None).tour
     taken, peak = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     if len(sys.argv) > 5:
         np.save(sys.argv[5], tour)

@@ -79,9 +79,7 @@ def optimizers() -> None:
         peer = partial(in_child, script, name, python=os.environ["MEALPY_PYTHON"])
         side_by_side(f"{name}, sphere, against mealpy", partial(per_evaluation, "f1", name), peer, 3)
     for name in ("gwo", "pso"):
-        side_by_side(
-            f"{name}, Rastrigin, against pygmo", partial(per_evaluation, "f9", name), partial(pagmo, name), 15
-        )
+        side_by_side(f"{name}, Rastrigin, against pygmo", partial(per_evaluation, "f9", name), partial(pagmo, name), 15)
 
 
 def commands() -> None:
@@ -93,15 +91,10 @@ def commands() -> None:
                 [sys.executable, "-m", "tspswarm", *line.split()],
                 os.environ | {"NUMBA_CACHE_DIR": folder},
             )
-            return seconds(
-                lambda: subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True)
-            )
+            return seconds(lambda: subprocess.run(command, cwd=folder, env=settings, check=True, capture_output=True))
 
         row("solve eil51, first run", f"{timed('solve eil51'):.1f}")
-        row(
-            "solve eil51, slowest of 20 seeds",
-            f"{max(timed(f'solve eil51 --seed {seed}') for seed in range(20)):.2f}",
-        )
+        row("solve eil51, slowest of 20 seeds", f"{max(timed(f'solve eil51 --seed {seed}') for seed in range(20)):.2f}")
         row("--help", f"{median(timed('--help') for _ in range(5)):.2f}")
         paper = "compare eil51 -a ssa,issa --population 500 --iterations 1000 --runs 10 --plot c.png"
         row(paper, f"{[timed(paper) for _ in range(2)][1]:.1f}")

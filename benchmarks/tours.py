@@ -17,9 +17,7 @@ SOLVERS = str(Path(__file__).with_name("solvers.py"))
 
 
 def runs(solver: str, path: object, seconds: float, *more: object) -> list[dict[str, Any]]:
-    results = [
-        in_child(SOLVERS, solver, path, seconds, seed, *more, timeout=3 * seconds + 200) for seed in SEEDS
-    ]
+    results = [in_child(SOLVERS, solver, path, seconds, seed, *more, timeout=3 * seconds + 200) for seed in SEEDS]
     return [result for result in results if result]
 
 
@@ -41,9 +39,7 @@ def six() -> None:
 def small() -> None:
     heading("Up to 1,002 cities, 3 s", "files", "runs", "optimal", "worst gap, %", "longest run, s", "misses")
     for kind in (".tsp", ".atsp"):
-        files = [
-            r["file"] for r in corpus().values() if r["file"].endswith(kind) and int(r["cities"]) <= 1002
-        ]
+        files = [r["file"] for r in corpus().values() if r["file"].endswith(kind) and int(r["cities"]) <= 1002]
         found = [ts.solve(file, seed=seed, time_limit=3) for file in files for seed in SEEDS]
         misses = [f"{s.problem.name} +{s.length - s.optimum}" for s in found if s.gap_percent]
         worst, longest = max(s.gap_percent for s in found), max(s.seconds for s in found)
@@ -79,12 +75,7 @@ def large() -> None:
 def write_instance(path: Path, points: np.ndarray) -> Path:
     head = f"NAME: {path.stem}\nTYPE: TSP\nDIMENSION: {len(points)}\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION"
     np.savetxt(
-        path,
-        np.column_stack((np.arange(1, len(points) + 1), points)),
-        "%d",
-        header=head,
-        footer="EOF",
-        comments="",
+        path, np.column_stack((np.arange(1, len(points) + 1), points)), "%d", header=head, footer="EOF", comments=""
     )
     return path
 
@@ -102,9 +93,7 @@ def improving_moves(points: np.ndarray, tour: np.ndarray) -> int:
         beside[tour] = np.roll(tour, side)
         for other in near.T:
             old = length(cities, beside) + length(other, beside[other])
-            count += int(
-                ((old > length(cities, other) + length(beside, beside[other])) & (other != cities)).sum()
-            )
+            count += int(((old > length(cities, other) + length(beside, beside[other])) & (other != cities)).sum())
     return count
 
 
@@ -118,9 +107,7 @@ def million() -> None:
         "2-opt moves left in the last",
     )
     with tempfile.TemporaryDirectory() as folder:
-        results = runs(
-            "tspswarm", write_instance(Path(folder, "million.tsp"), points), 180, Path(folder, "tour.npy")
-        )
+        results = runs("tspswarm", write_instance(Path(folder, "million.tsp"), points), 180, Path(folder, "tour.npy"))
         peaks = (max(result[key] for result in results) for key in ("seconds", "gigabytes"))
         row(
             f"{gap(results, 0.7124 * 1000 * side):.3f}",
@@ -137,14 +124,11 @@ def generated() -> None:
         "clustered": centres[rng.integers(25, size=count)] + rng.normal(0, 400, (count, 2)),
         "grid with holes": 500 * np.column_stack(np.divmod(rng.choice(70 * 70, count, replace=False), 70)),
     }
-    heading(
-        "Generated, 3,000 cities, 5 s: percent above the best tour of any run", "instance", "tspswarm", "lkh"
-    )
+    heading("Generated, 3,000 cities, 5 s: percent above the best tour of any run", "instance", "tspswarm", "lkh")
     with tempfile.TemporaryDirectory() as folder:
         for name, points in shapes.items():
             results = [
-                runs(solver, write_instance(Path(folder, "made.tsp"), points), 5)
-                for solver in ("tspswarm", "lkh")
+                runs(solver, write_instance(Path(folder, "made.tsp"), points), 5) for solver in ("tspswarm", "lkh")
             ]
             best = min(result["length"] for group in results for result in group)
             row(name, *(f"{gap(group, best):.4f}" for group in results))
@@ -156,10 +140,7 @@ def swarm() -> None:
     for refine in ("none", "local", "full"):
         for algorithm in ("issa", "ssa", "random"):
             found = (
-                [
-                    ts.solve(corpus()[name]["file"], algorithm, refine=refine, seed=seed, time_limit=2)
-                    for seed in SEEDS
-                ]
+                [ts.solve(corpus()[name]["file"], algorithm, refine=refine, seed=seed, time_limit=2) for seed in SEEDS]
                 for name in names
             )
             gaps = (mean(s.gap_percent for s in group) for group in found)
@@ -167,14 +148,7 @@ def swarm() -> None:
 
 
 def unlimited() -> None:
-    heading(
-        "With no budget, seed 1",
-        "instance",
-        "percent above",
-        "seconds",
-        "--bound: percent below",
-        "its seconds",
-    )
+    heading("With no budget, seed 1", "instance", "percent above", "seconds", "--bound: percent below", "its seconds")
     for name in ("pr1002", "fl1577", "rl11849"):
         found = ts.solve(corpus()[name]["file"], seed=1)
         proof = ts.solve(found.problem, seed=1, bound=True, refine="none", iterations=1)

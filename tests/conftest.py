@@ -50,14 +50,7 @@ def cli(tmp_path):
         command = [sys.executable, "-m", "tspswarm", *map(str, arguments)]
         env = os.environ | {"PYTHONUTF8": "1"} | (env or {})
         return subprocess.run(
-            command,
-            cwd=tmp_path,
-            input=stdin,
-            env=env,
-            capture_output=True,
-            encoding="utf-8",
-            timeout=400,
-            **options,
+            command, cwd=tmp_path, input=stdin, env=env, capture_output=True, encoding="utf-8", timeout=400, **options
         )
 
     return run

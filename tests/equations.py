@@ -129,22 +129,15 @@ def sparrow(s, name):
         for i, z in zip(scouts, noise, strict=True):
             if f[i] == f.min():
                 sightings.append(
-                    p[i]
-                    + (2 * s.U() - 1)
-                    * abs(p[i] - worst)
-                    / (f[i] - f.max() + (1e-8 if name == "wssa" else 1e-50))
+                    p[i] + (2 * s.U() - 1) * abs(p[i] - worst) / (f[i] - f.max() + (1e-8 if name == "wssa" else 1e-50))
                 )
             else:
-                sightings.append(
-                    s.ub + s.lb - s.U() * p[i] if name == "issa" else best + z * abs(p[i] - best)
-                )
+                sightings.append(s.ub + s.lb - s.U() * p[i] if name == "issa" else best + z * abs(p[i] - best))
         birds = order[:lead]
         x[birds], fx[birds] = s.greedy(
             p, f, [_produce(s, name, p[i], k, t, share, safe) for k, i in enumerate(birds, 1)], birds
         )
-        hungry = [
-            z * exp((worst - p[order[k]]) / (k + 1) ** 2) for k, z in enumerate(s.normals(s.N - half), half)
-        ]
+        hungry = [z * exp((worst - p[order[k]]) / (k + 1) ** 2) for k, z in enumerate(s.normals(s.N - half), half)]
         fed = [_follow(s, name, p[i], x[fx.argmin()], t) for i in order[lead:half]]
         x[order[lead:]], fx[order[lead:]] = s.greedy(p, f, fed + hungry, order[lead:])
         x[scouts], fx[scouts] = s.greedy(p, f, sightings, scouts)
@@ -169,9 +162,7 @@ def msca(s):
     for t, share in s.steps:
         a = 2.5 * (1 - t / (s.T / 2)) + 0.5 if t < s.T / 2 else 1.5 * (1 - (t - s.T / 2) / (s.T / 2))
         s.greedy(x, f, x[:m] + s.S(a, x[f[:m].argmin()], x[:m], scalar=True))
-        s.greedy(
-            x, f, x[m:] + (2 * (1 - share) + 2) * s.U(s.N - m, 1) * ((s.B + x[m:]) / 2 - x[m:]), range(m, s.N)
-        )
+        s.greedy(x, f, x[m:] + (2 * (1 - share) + 2) * s.U(s.N - m, 1) * ((s.B + x[m:]) / 2 - x[m:]), range(m, s.N))
 
 
 def hsca(s):
@@ -192,9 +183,7 @@ def cosca(s):
     x, f = s.best_of(x, f, s.lb + s.ub - x)
     for t, share in s.steps:
         x, f = (
-            s.evaluate(x + s.S(1 - log(1 + (np.e - 1) * share), s.B, x))
-            if t % 2
-            else s.best_of(x, f, s.lb + s.ub - x)
+            s.evaluate(x + s.S(1 - log(1 + (np.e - 1) * share), s.B, x)) if t % 2 else s.best_of(x, f, s.lb + s.ub - x)
         )
         elite = np.argsort(f, kind="stable")[: max(2, round(s.N / 10))]
         low, width = x[elite].min(axis=0), np.ptp(x[elite], axis=0)
@@ -215,9 +204,7 @@ def gwo(s):
     for _, share in s.steps:
         leaders, u = np.array(s.seen)[np.argsort(s.values, kind="stable")[:3]].T, s.U(s.N, s.d, 3, 2)
         x, _ = s.evaluate(
-            (
-                leaders - 2 * (1 - share) * (2 * u[..., 0] - 1) * abs(2 * u[..., 1] * leaders - x[..., None])
-            ).mean(axis=2)
+            (leaders - 2 * (1 - share) * (2 * u[..., 0] - 1) * abs(2 * u[..., 1] * leaders - x[..., None])).mean(axis=2)
         )
 
 
@@ -253,11 +240,7 @@ def gsa(s):
         mass = (f.max() - f) / (f.max() - f).sum()
         heavy = np.argsort(f, kind="stable")[: max(1, int(s.N * (1 - 0.98 * share) + 0.5))]
         for i in range(s.N):
-            pulls = (
-                mass[heavy, None]
-                * (x[heavy] - x[i])
-                / (np.linalg.norm(x[heavy] - x[i], axis=1)[:, None] + 2**-52)
-            )
+            pulls = mass[heavy, None] * (x[heavy] - x[i]) / (np.linalg.norm(x[heavy] - x[i], axis=1)[:, None] + 2**-52)
             v[i] = s.U(s.d) * v[i] + 100 * exp(-20 * share) * (s.U(*pulls.shape) * pulls).sum(axis=0)
         x, f = s.evaluate(x + v)
 
@@ -283,17 +266,13 @@ def hho(s):
                     else s.B - mean - u1 * (s.lb + u2 * (s.ub - s.lb))
                 )
             elif r >= 0.5:
-                trials.append(
-                    s.B - hawk - e * abs(j * s.B - hawk) if abs(e) >= 0.5 else s.B - e * abs(s.B - hawk)
-                )
+                trials.append(s.B - hawk - e * abs(j * s.B - hawk) if abs(e) >= 0.5 else s.B - e * abs(s.B - hawk))
             else:
                 trials.append(s.B - e * abs(j * s.B - (hawk if abs(e) >= 0.5 else mean)))
         y, fy = s.evaluate(trials)
         missed = np.array(dives) & (fy >= f)
         x[~missed], f[~missed] = y[~missed], fy[~missed]
-        s.greedy(
-            x, f, [[value + s.U() * s.levy() for value in row] for row in y[missed]], np.flatnonzero(missed)
-        )
+        s.greedy(x, f, [[value + s.U() * s.levy() for value in row] for row in y[missed]], np.flatnonzero(missed))
 
 
 def abc(s, limit=3):
@@ -322,9 +301,7 @@ def dtlbo(s):
         if s.U() < 0.3:
             low, high, u = x.min(axis=0), x.max(axis=0), s.U(s.N, 2 + s.d)
             rivals = x + 10 * u[:, :1] * (u[:, 1:2] * (low + high - x) - x)
-            x, f = s.best_of(
-                x, f, np.where((low <= rivals) & (rivals <= high), rivals, low + u[:, 2:] * (high - low))
-            )
+            x, f = s.best_of(x, f, np.where((low <= rivals) & (rivals <= high), rivals, low + u[:, 2:] * (high - low)))
 
 
 def de(s):

@@ -19,19 +19,13 @@ LAYERS = [
     "_core",
     "_version",
 ]
-STRANGERS = {
-    "_tours": {"_swarm", "_functions"},
-    "_swarm": {"_functions", "_problem"},
-    "_functions": {"_problem"},
-}
+STRANGERS = {"_tours": {"_swarm", "_functions"}, "_swarm": {"_functions", "_problem"}, "_functions": {"_problem"}}
 
 
 def test_imports_run_one_way():
     for rank, layer in enumerate(LAYERS[:-1]):
         files = list((Path(ts.__file__).parent / layer).rglob("*.py"))
-        used = {
-            name for file in files for name in re.findall(r"from tspswarm\.(\w+)", file.read_text("utf-8"))
-        }
+        used = {name for file in files for name in re.findall(r"from tspswarm\.(\w+)", file.read_text("utf-8"))}
         assert files
         assert used <= set(LAYERS[rank:]) - STRANGERS.get(layer, set()), layer
 

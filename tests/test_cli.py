@@ -16,32 +16,17 @@ def python(code, **env):
 
 
 def test_solve_prints_json_and_writes_its_files(cli, tmp_path):
-    done = cli(
-        "solve",
-        "eil51",
-        "--seed",
-        3,
-        "--json",
-        "-o",
-        "a.tour",
-        "--plot",
-        "a.svg",
-        "--plot",
-        "a.pdf",
-        "--bound",
-    )
+    done = cli("solve", "eil51", "--seed", 3, "--json", "-o", "a.tour", "--plot", "a.svg", "--plot", "a.pdf", "--bound")
     data = json.loads(done.stdout)
-    promised = "instance cities algorithm refine seed length optimum gap_percent lower_bound tour seconds iterations evaluations stop_reason stages"
+    promised = "instance cities algorithm refine seed length optimum gap_percent lower_bound tour"
+    promised += " seconds iterations evaluations stop_reason stages"
     assert set(data) >= set(promised.split())
     assert (data["length"], data["gap_percent"], sorted(data["tour"])) == (426, 0, list(range(1, 52)))
     assert 415 < data["lower_bound"] <= 426
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
     assert cli("length", "eil51", "a.tour").stdout == "426\n"
     assert (
-        json.loads(cli("solve", "eil51", "--initial", "a.tour", "--refine", "none", "--json").stdout)[
-            "length"
-        ]
-        == 426
+        json.loads(cli("solve", "eil51", "--initial", "a.tour", "--refine", "none", "--json").stdout)["length"] == 426
     )
 
 
@@ -65,16 +50,7 @@ def test_compare_prints_json(cli, tmp_path):
         "s/c.png",
     )
     data = json.loads(done.stdout)
-    assert set(data["results"][0]) >= {
-        "problem",
-        "algorithm",
-        "values",
-        "evaluations",
-        "mean",
-        "std",
-        "best",
-        "worst",
-    }
+    assert set(data["results"][0]) >= {"problem", "algorithm", "values", "evaluations", "mean", "std", "best", "worst"}
     assert [(test["problem"], test["a"], test["b"]) for test in data["tests"]] == [
         ("eil51", "ssa", "plain"),
         ("f9 d=5", "ssa", "plain"),
@@ -84,13 +60,11 @@ def test_compare_prints_json(cli, tmp_path):
 
 
 def test_minimize_takes_built_in_and_own_functions(cli, write):
-    assert json.loads(cli("minimize", "branin", "-a", "de", "--seed", 1, "--json").stdout)[
-        "fun"
-    ] == pytest.approx(0.397887, abs=1e-5)
-    write("def bowl(x):\n    return (x[0] - 1) ** 2 + x[1] ** 2\n", "mine.py")
-    found = json.loads(
-        cli("minimize", "mine.bowl", "--bounds", "-3:3,2:5", "-a", "pso:w=0.5", "--json").stdout
+    assert json.loads(cli("minimize", "branin", "-a", "de", "--seed", 1, "--json").stdout)["fun"] == pytest.approx(
+        0.397887, abs=1e-5
     )
+    write("def bowl(x):\n    return (x[0] - 1) ** 2 + x[1] ** 2\n", "mine.py")
+    found = json.loads(cli("minimize", "mine.bowl", "--bounds", "-3:3,2:5", "-a", "pso:w=0.5", "--json").stdout)
     assert found["x"] == pytest.approx([1, 2], abs=1e-4)
 
 
@@ -136,9 +110,7 @@ def test_bad_input_exits_2_and_writes_nothing(cli, tmp_path, line, cause):
 
 def test_names_cannot_steer_the_terminal(cli, write):
     done = cli(
-        "solve",
-        write("name,x,y\n[red]\x1b[2J,0,0\n北京,1,1\n"),
-        env={"PYTHONUTF8": "0", "PYTHONIOENCODING": "ascii"},
+        "solve", write("name,x,y\n[red]\x1b[2J,0,0\n北京,1,1\n"), env={"PYTHONUTF8": "0", "PYTHONIOENCODING": "ascii"}
     )
     assert r"[red]\x1b[2J -> \u5317" in done.stdout
 
@@ -149,9 +121,7 @@ def test_ctrl_c_at_a_terminal_writes_the_best_so_far(tmp_path):
     terminal, device = os.openpty()
     command = [sys.executable, "-m", "tspswarm", "solve", "ch150", "-t", "300", "-o", "a.json"]
     env = os.environ | {"TERM": "xterm", "NO_COLOR": "1", "COLUMNS": "120"}
-    process = subprocess.Popen(
-        command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, stderr=device, text=True
-    )
+    process = subprocess.Popen(command, cwd=tmp_path, env=env, stdout=subprocess.PIPE, stderr=device, text=True)
     os.close(device)
     shown = b""
     while b"crossover: best" not in shown:
@@ -171,8 +141,7 @@ def test_version(cli):
 def test_imports_wait_until_they_are_needed():
     assert python("import sys, tspswarm._cli.app; print('numpy' in sys.modules)").stdout == "False\n"
     assert (
-        python("import sys, tspswarm; tspswarm.solve('eil51'); print('matplotlib' in sys.modules)").stdout
-        == "False\n"
+        python("import sys, tspswarm; tspswarm.solve('eil51'); print('matplotlib' in sys.modules)").stdout == "False\n"
     )
 
 

@@ -38,18 +38,14 @@ def test_values_do_not_depend_on_the_workers():
 
 @pytest.mark.parametrize(("jobs", "fail"), [(1, lambda: 1 / 0), (2, lambda: 1 / 0), (2, lambda: os._exit(1))])
 def test_a_failed_run_loses_no_other(jobs, fail):
-    study = ts.compare(
-        "f1", ["ssa", ts.Sparrow(start=lambda flock: fail(), label="bad")], runs=2, jobs=jobs, **SMALL
-    )
+    study = ts.compare("f1", ["ssa", ts.Sparrow(start=lambda flock: fail(), label="bad")], runs=2, jobs=jobs, **SMALL)
     assert ([run.algorithm for run in study.runs], len(study.failures)) == (["ssa", "ssa"], 2)
     assert "failed" in str(study)
 
 
 def test_names_stay_text_in_every_format(tmp_path):
     name = "=a|b_c&$x$<i>"
-    study = ts.compare(
-        ts.Problem.from_coordinates([[0, 1], [1, 1]], name=name), runs=2, out=tmp_path, **SMALL
-    )
+    study = ts.compare(ts.Problem.from_coordinates([[0, 1], [1, 1]], name=name), runs=2, out=tmp_path, **SMALL)
     assert list(csv.reader((tmp_path / "results.csv").read_text().splitlines()))[1][0] == "'" + name
     assert json.loads((tmp_path / "results.json").read_text())["tests"][0]["p_value"] == 1
     assert r"=a\|b_c\&\$x\$\<i\>" in (tmp_path / "results.md").read_text()
@@ -118,24 +114,9 @@ def wait_for_runs(folder, count, process):
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_the_same_command_resumes_after_a_signal(tmp_path, cli, name):
-    line = [
-        "compare",
-        "f5",
-        "--runs",
-        "30",
-        "--iterations",
-        "3000",
-        "--seed",
-        "1",
-        "--out",
-        "study",
-        "--jobs",
-        "2",
-    ]
+    line = ["compare", "f5", "--runs", "30", "--iterations", "3000", "--seed", "1", "--out", "study", "--jobs", "2"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = subprocess.Popen(
-        [sys.executable, "-m", "tspswarm", *line], cwd=tmp_path, start_new_session=True, **quiet
-    )
+    process = subprocess.Popen([sys.executable, "-m", "tspswarm", *line], cwd=tmp_path, start_new_session=True, **quiet)
     wait_for_runs(tmp_path / "study", 3, process)
     os.killpg(process.pid, getattr(signal, name))
     assert process.wait() == (130 if name == "SIGINT" else -9)
@@ -185,8 +166,7 @@ def test_a_dask_cluster_with_no_shared_disk_survives_a_killed_worker(tmp_path, w
         with distributed.Client(scheduler_file=elsewhere / "scheduler.json", timeout=120) as client:
             address = client.scheduler.address
             workers = [
-                start("-m", "dask", "worker", address, *loopback, "--nthreads", "1", "--no-nanny")
-                for _ in range(2)
+                start("-m", "dask", "worker", address, *loopback, "--nthreads", "1", "--no-nanny") for _ in range(2)
             ]
             client.wait_for_workers(2, timeout=120)
             study = start(*line, "--scheduler", address, "--out", "remote", cwd=tmp_path)

@@ -26,11 +26,7 @@ def watched(name, function=lambda x: float(np.sum(np.sin(x) + x**2)), bounds=BOU
         x[:] = np.nan  # The function's own copy.
         return values[-1]
 
-    return (
-        ts.minimize(watch, bounds, algorithm=name, **{"seed": 1} | options),
-        np.array(points),
-        np.array(values),
-    )
+    return (ts.minimize(watch, bounds, algorithm=name, **{"seed": 1} | options), np.array(points), np.array(values))
 
 
 def test_bounds_hold_and_the_best_is_returned(name):
@@ -44,12 +40,7 @@ def test_bounds_hold_and_the_best_is_returned(name):
 @pytest.mark.parametrize("budget", [1, 29, 30, 31, 257])
 def test_an_evaluation_budget_is_met_exactly(name, budget):
     result, _, values = watched(name, evaluations=budget)
-    assert (result.nfev, len(values), result.stop_reason, result.fun) == (
-        budget,
-        budget,
-        "evaluations",
-        values.min(),
-    )
+    assert (result.nfev, len(values), result.stop_reason, result.fun) == (budget, budget, "evaluations", values.min())
 
 
 def test_a_seed_repeats_and_global_state_is_untouched(name):

@@ -17,8 +17,7 @@ SAMPLES = [path.read_bytes() for path in sorted((Path(__file__).parent / "data/i
 numbers = st.one_of(st.integers(-9999, 9999), st.floats(-1e6, 1e6).map(lambda x: round(x, 4)))
 points = st.lists(st.tuples(numbers, numbers), min_size=4, max_size=12)
 scraps = st.one_of(
-    st.binary(max_size=4),
-    st.sampled_from([b"\n", b",", b";", b'"', b"-", b"nan", b"1e999", b"EOF", b":", b" 7", b"#"]),
+    st.binary(max_size=4), st.sampled_from([b"\n", b",", b";", b'"', b"-", b"nan", b"1e999", b"EOF", b":", b" 7", b"#"])
 )
 
 
@@ -36,12 +35,7 @@ def test_any_damage_gives_a_sound_problem_or_our_error(write, data, edits):
 
 @settings(max_examples=500)
 @given(
-    points,
-    st.sampled_from(",;\t "),
-    st.booleans(),
-    st.booleans(),
-    st.sampled_from(["", "ids", "names"]),
-    st.booleans(),
+    points, st.sampled_from(",;\t "), st.booleans(), st.booleans(), st.sampled_from(["", "ids", "names"]), st.booleans()
 )
 def test_varied_tables_are_never_misread(write, cities, delimiter, header, commas, label, title):
     text = io.StringIO("My trip\n\n" * title)
@@ -50,8 +44,7 @@ def test_varied_tables_are_never_misread(write, cities, delimiter, header, comma
     writer.writerows([["name"] * bool(label) + ["x", "y"]] * header)
     for i, city in enumerate(cities, 1):
         writer.writerow(
-            [i if label == "ids" else f"c{i}"] * bool(label)
-            + [str(x).replace(".", ",") if commas else x for x in city]
+            [i if label == "ids" else f"c{i}"] * bool(label) + [str(x).replace(".", ",") if commas else x for x in city]
         )
     try:
         problem = ts.load(write(text.getvalue()))

@@ -32,9 +32,7 @@ def random_route(seed, size, kind, open=False):
     fixed = [path[i : i + 2] for i in range(size - 1) if seed % 2 and rng.random() < 0.1]
     if "symmetric" in kind:
         matrix = rng.integers(0, 500, (size, size))
-        return Route(
-            ts.Problem.from_matrix(matrix + matrix.T * (kind == "symmetric"), fixed_edges=fixed), open
-        )
+        return Route(ts.Problem.from_matrix(matrix + matrix.T * (kind == "symmetric"), fixed_edges=fixed), open)
     points = rng.integers(0, 80, (size, 3 if "3D" in kind else 2))
     return Route(ts.Problem.from_coordinates(points, metric=kind, fixed_edges=fixed), open)
 
@@ -49,9 +47,7 @@ def checked_length(network, order):
     return length
 
 
-@given(
-    seeds, st.integers(4, 90), kinds, st.booleans(), st.sampled_from([LOCAL, DEEP]), st.sampled_from([0, 40])
-)
+@given(seeds, st.integers(4, 90), kinds, st.booleans(), st.sampled_from([LOCAL, DEEP]), st.sampled_from([0, 40]))
 def test_gains_match_recomputation(crew, seed, size, kind, open, depth, kicks):
     network, stream = Network(random_route(seed, size, kind, open), crew), new_stream(seed)
     order = construct(network.graph, stream)

@@ -21,9 +21,7 @@ def test_whole_runs_match_plain_numpy(name, seed):
     replay = equations.Replay(function, lower, upper, 30, 11, seed)
     equations.sparrow(replay, name) if name.endswith("ssa") else getattr(equations, name)(replay)
     spec = "abc:limit=3" if name == "abc" else name
-    ts.minimize(
-        lambda x: seen.append(x) or function(x), np.c_[lower, upper], algorithm=spec, iterations=11, seed=seed
-    )
+    ts.minimize(lambda x: seen.append(x) or function(x), np.c_[lower, upper], algorithm=spec, iterations=11, seed=seed)
     np.testing.assert_allclose(seen, replay.seen, rtol=1e-7, atol=1e-8)
 
 
@@ -52,9 +50,7 @@ def test_whole_runs_match_plain_numpy(name, seed):
     ],
 )
 def test_medians(name, function, low, high):
-    assert (
-        low <= np.median([ts.minimize(function, algorithm=name, seed=seed).fun for seed in range(15)]) <= high
-    )
+    assert low <= np.median([ts.minimize(function, algorithm=name, seed=seed).fun for seed in range(15)]) <= high
 
 
 def test_one_sca_step_adds_the_variance_of_the_msca_papers_eq_13():
@@ -66,27 +62,15 @@ def test_one_sca_step_adds_the_variance_of_the_msca_papers_eq_13():
 
 def test_series_match_numpy():
     x = np.random.default_rng(0).uniform(-50, 50, 2000)
-    each = njit(
-        lambda x: [(series.cos_turns(v), series.small_exp(v / 5000), series.log(abs(v) ** 9)) for v in x]
-    )
+    each = njit(lambda x: [(series.cos_turns(v), series.small_exp(v / 5000), series.log(abs(v) ** 9)) for v in x])
     np.testing.assert_allclose(
-        each(x),
-        np.c_[np.cos(2 * np.pi * (x % 1)), np.exp(x / 5000), np.log(abs(x) ** 9)],
-        rtol=3e-15,
-        atol=1e-14,
+        each(x), np.c_[np.cos(2 * np.pi * (x % 1)), np.exp(x / 5000), np.log(abs(x) ** 9)], rtol=3e-15, atol=1e-14
     )
 
 
 def test_distributions():
     stream = streams.new_stream(1)
-    draws = np.array(
-        njit(lambda s: [(streams.normal(s), streams.student(s, 3.0)) for _ in range(20_000)])(stream)
-    )
-    samples = [
-        draws[:, 0],
-        draws[:, 1],
-        streams.normals(stream, 20_000),
-        streams.uniforms(stream, 1, 20_000)[0],
-    ]
+    draws = np.array(njit(lambda s: [(streams.normal(s), streams.student(s, 3.0)) for _ in range(20_000)])(stream))
+    samples = [draws[:, 0], draws[:, 1], streams.normals(stream, 20_000), streams.uniforms(stream, 1, 20_000)[0]]
     for sample, law in zip(samples, [stats.norm, stats.t(3), stats.norm, stats.uniform], strict=True):
         assert stats.kstest(sample, law.cdf).pvalue > 0.001

@@ -19,9 +19,7 @@ def f12(x):
 
 def f13(x):
     last = (x[-1] - 1) ** 2 * (1 + sin(2 * pi * x[-1]) ** 2)
-    return 0.1 * (
-        sin(3 * pi * x[0]) ** 2 + sum((x[:-1] - 1) ** 2 * (1 + sin(3 * pi * x[1:]) ** 2)) + last
-    ) + u(x, 5)
+    return 0.1 * (sin(3 * pi * x[0]) ** 2 + sum((x[:-1] - 1) ** 2 * (1 + sin(3 * pi * x[1:]) ** 2)) + last) + u(x, 5)
 
 
 def f18(x):
@@ -55,18 +53,12 @@ PLAIN = [
     f12,
     f13,
     lambda x: (
-        1
-        / (
-            1 / 500
-            + sum(1 / (np.arange(1, 26) + (x[0] - np.tile(HOLES, 5)) ** 6 + (x[1] - HOLES.repeat(5)) ** 6))
-        )
+        1 / (1 / 500 + sum(1 / (np.arange(1, 26) + (x[0] - np.tile(HOLES, 5)) ** 6 + (x[1] - HOLES.repeat(5)) ** 6)))
     ),
     lambda x: sum((tables._KOWALIK_A - x[0] * (B**2 + B * x[1]) / (B**2 + B * x[2] + x[3])) ** 2),
     lambda x: np.polyval([1 / 3, 0, -2.1, 0, 4, x[1], 0], x[0]) - 4 * x[1] ** 2 + 4 * x[1] ** 4,
     lambda x: (
-        (x[1] - 5.1 * x[0] ** 2 / (4 * pi**2) + 5 * x[0] / pi - 6) ** 2
-        + 10 * (1 - 1 / (8 * pi)) * cos(x[0])
-        + 10
+        (x[1] - 5.1 * x[0] ** 2 / (4 * pi**2) + 5 * x[0] / pi - 6) ** 2 + 10 * (1 - 1 / (8 * pi)) * cos(x[0]) + 10
     ),
     f18,
     hartmann(tables._HARTMANN_3_A, tables._HARTMANN_3_P),
@@ -90,7 +82,6 @@ def test_the_minimum_lies_at_the_minimiser_and_nothing_is_lower(number, shift):
     assert function(function.minimiser) == pytest.approx(function.minimum, abs=1e-9)
     assert ((lower < function.minimiser) & (function.minimiser < upper)).all()
     assert (
-        not shift
-        or len(set(function.minimiser - ts.Function(function.name, function.dim).minimiser)) == function.dim
+        not shift or len(set(function.minimiser - ts.Function(function.name, function.dim).minimiser)) == function.dim
     )
     assert ts.minimize(function, algorithm="de", seed=1).fun >= function.minimum - 1e-9

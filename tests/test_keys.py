@@ -20,6 +20,16 @@ def test_sorting_matches_numpy_on_ties_and_clusters(seed, count, size):
         assert (sort_keys(keys) == keys.argsort(axis=1, kind="stable")).all()
 
 
+@given(seeds, st.integers(1, 40), st.integers(1, 200))
+def test_lengths_match_numpy(seed, count, size):
+    rng = np.random.default_rng(seed)
+    matrix, lengths = rng.random((size, size)) * (1 - np.eye(size)), np.empty(count)
+    for keys in (rng.uniform(-1, 1, (count, size)), 0.3 + rng.integers(0, 99, (count, size)) * 2.0**-54):
+        Codec(Route(ts.Problem.from_matrix(matrix))).measure_keys(keys, lengths)
+        tours = keys.argsort(axis=1, kind="stable")
+        assert lengths == pytest.approx(matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1))
+
+
 def test_tied_keys_give_the_file_order():
     codec, length = Codec(Route(ts.load("eil51"))), np.empty(1)
     codec.measure(codec.decode(np.ones((1, 51))), length)

@@ -17,9 +17,7 @@ def test_plain_vectorised_and_compiled_functions_give_one_result():
     results = [
         ts.minimize(plain, BOX, args=(1.0,), seed=1, iterations=30),
         ts.minimize(numba.njit(plain), Bounds([-5] * 4, [5] * 4), args=1.0, seed=1, iterations=30),
-        ts.minimize(
-            lambda x: np.abs(x - 1).max(axis=1), (-5, 5), dim=4, vectorized=True, seed=1, iterations=30
-        ),
+        ts.minimize(lambda x: np.abs(x - 1).max(axis=1), (-5, 5), dim=4, vectorized=True, seed=1, iterations=30),
     ]
     assert len({(result.fun, *result.x) for result in results}) == 1
 
@@ -32,12 +30,7 @@ def test_noise_comes_from_the_seed():
 def test_diversity_is_the_mean_squared_distance_from_the_centroid():
     batches = []
     result = ts.minimize(
-        lambda x: batches.append(x) or x[:, 0],
-        BOX,
-        algorithm="sca",
-        vectorized=True,
-        diversity=True,
-        iterations=5,
+        lambda x: batches.append(x) or x[:, 0], BOX, algorithm="sca", vectorized=True, diversity=True, iterations=5
     )
     assert result.history.diversity == pytest.approx([np.mean((x - x.mean(axis=0)) ** 2) for x in batches])
 
@@ -109,8 +102,7 @@ def test_presets_are_only_their_parts():
 def test_each_part_changes_the_search(role):
     parts = [*PARTS[role], *["none"] * (role != "start")]
     runs = [
-        ts.minimize("f5", algorithm=ts.Sparrow(**{role: part}), seed=1, iterations=30, shift=True)
-        for part in parts
+        ts.minimize("f5", algorithm=ts.Sparrow(**{role: part}), seed=1, iterations=30, shift=True) for part in parts
     ]
     assert len({(run.nfev, *run.history.best) for run in runs}) == len(parts)
 
@@ -123,8 +115,7 @@ def test_a_users_part_sees_the_flock_and_cannot_spoil_it():
         return trials
 
     mine, plain = (
-        ts.minimize("f1", algorithm=a, shift=True, seed=1, dim=5)
-        for a in (ts.Sparrow(producers=toward_best), "random")
+        ts.minimize("f1", algorithm=a, shift=True, seed=1, dim=5) for a in (ts.Sparrow(producers=toward_best), "random")
     )
     assert mine.algorithm == "sparrow:producers=toward_best"
     assert mine.fun < 1e-3 * plain.fun

@@ -31,8 +31,7 @@ def test_a_frame_of_distances_is_aligned_by_name():
 
 
 @pytest.mark.parametrize(
-    "bad",
-    [[], [[1, 2], [3]], [[1, np.nan], [2, 3], [4, 5]], [[1, 2, 3, 4]], None, [["a", "b"]], [[0, 1], [1, 0]]],
+    "bad", [[], [[1, 2], [3]], [[1, np.nan], [2, 3], [4, 5]], [[1, 2, 3, 4]], None, [["a", "b"]], [[0, 1], [1, 0]]]
 )
 def test_bad_arrays(bad):
     with pytest.raises(ts.InputError):
@@ -60,8 +59,7 @@ def test_a_road_graph_gives_back_its_walk():
     solution = ts.solve(ts.Problem.from_graph(graph, weight="km", nodes=stops), seed=1)
     apart = dict(nx.all_pairs_dijkstra_path_length(graph, weight="km"))
     best = min(
-        sum(apart[a][b] for a, b in itertools.pairwise([*order, order[0]]))
-        for order in itertools.permutations(stops)
+        sum(apart[a][b] for a, b in itertools.pairwise([*order, order[0]])) for order in itertools.permutations(stops)
     )
     assert nx.path_weight(graph, solution.walk(), "km") == solution.length == best
     assert solution.to_graph().size("weight") == best

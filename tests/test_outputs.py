@@ -16,10 +16,7 @@ STORED = Path(__file__).parent / "data/stored"
 @pytest.fixture(scope="module")
 def places():
     return ts.Problem.from_coordinates(
-        [[0, 170], [10, -170], [20, 175], [5, 160], [-9, 179]],
-        metric="great-circle",
-        labels=NAMES,
-        name="NAME EOF",
+        [[0, 170], [10, -170], [20, 175], [5, 160], [-9, 179]], metric="great-circle", labels=NAMES, name="NAME EOF"
     )
 
 
@@ -80,21 +77,13 @@ def test_a_solution_loads_again(tmp_path, inputs):
 
 def test_files_of_format_version_1_open(write):
     solution = ts.load_solution(STORED / "solution-1.json")
-    assert (solution.length, solution.labels[0], len(solution.stages)) == (
-        pytest.approx(5344.555051),
-        "北京",
-        3,
-    )
+    assert (solution.length, solution.labels[0], len(solution.stages)) == (pytest.approx(5344.555051), "北京", 3)
     study = ts.load_comparison(STORED / "study-1")
     assert (study.problems, study.algorithms, len(study.runs)) == (["eil51", "f16"], ["ssa", "issa"], 8)
     assert ts.load("eil51").tour_length(study.runs[0].found) == study.runs[0].value
     with pytest.raises(ts.InputError, match="version is 99"):
         ts.load_solution(
-            write(
-                (STORED / "solution-1.json")
-                .read_text()
-                .replace('"format_version": 1', '"format_version": 99')
-            )
+            write((STORED / "solution-1.json").read_text().replace('"format_version": 1', '"format_version": 99'))
         )
 
 

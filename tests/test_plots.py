@@ -22,9 +22,7 @@ def render_and_close():
 def test_a_tour_is_drawn_in_order_on_the_given_axes():
     solution, (_, ax) = ts.solve("eil51", seed=1), plt.subplots()
     assert ts.plot_tour(solution, ax=ax) is ax
-    assert (
-        ax.lines[1].get_xydata() == solution.problem.coordinates[[*solution.tour, solution.tour[0]]]
-    ).all()
+    assert (ax.lines[1].get_xydata() == solution.problem.coordinates[[*solution.tour, solution.tour[0]]]).all()
     assert (ax.get_aspect(), len(ax.texts)) == (1, 0)
     assert "426, optimal" in ax.get_title()
 
@@ -36,9 +34,7 @@ def test_geo_has_east_to_the_right_and_counts_minutes():
 
 def test_a_matrix_gets_a_layout_arrows_and_literal_names():
     matrix = np.array([[0, 1, 5, np.inf], [2, 0, 4, 9], [5, 4, 0, 5], [9, 9, 5, 0]])
-    ax = ts.plot_tour(
-        ts.solve(ts.Problem.from_matrix(matrix, labels=["$x^$", "=1+1", "_c", "d"], name="$a^$"))
-    )
+    ax = ts.plot_tour(ts.solve(ts.Problem.from_matrix(matrix, labels=["$x^$", "=1+1", "_c", "d"], name="$a^$")))
     xy = ax.lines[0].get_xydata()
     assert "layout" in ax.get_xlabel()
     assert np.linalg.norm(xy[0] - xy[1]) < np.linalg.norm(xy[0] - xy[3])
@@ -54,13 +50,10 @@ def test_chinese_names_get_a_font_or_one_hint(cli, inputs):
 def test_differences_and_side_by_side():
     best = ts.solve("eil51", seed=1)
     other = ts.solve("eil51", refine="local", evaluations=1, seed=1)
-    shared, first, second = (
-        len(lines.get_segments()) for lines in ts.plot_difference(best, other).collections
-    )
+    shared, first, second = (len(lines.get_segments()) for lines in ts.plot_difference(best, other).collections)
     assert first == second == 51 - shared > 0
     assert [
-        str(s.length) in ax.get_title()
-        for s, ax in zip([best, other], ts.plot_tours([best, other]), strict=True)
+        str(s.length) in ax.get_title() for s, ax in zip([best, other], ts.plot_tours([best, other]), strict=True)
     ] == [True] * 2
 
 
@@ -68,10 +61,7 @@ def test_convergence_draws_the_median_and_the_optimum():
     study = ts.compare("eil51", runs=5, iterations=20, seed=1)
     for x in ("iteration", "evaluations", "time"):
         ssa, issa, optimum = ts.plot_convergence(study, x=x).lines
-        assert [line.get_ydata()[-1] for line in (ssa, issa, optimum)] == [
-            *(r["median"] for r in study.results),
-            426,
-        ]
+        assert [line.get_ydata()[-1] for line in (ssa, issa, optimum)] == [*(r["median"] for r in study.results), 426]
     assert ts.plot_convergence(ts.compare("f1", "gwo,issa", runs=1)).lines[-1].get_color() == issa.get_color()
     assert "end of Lin-Kernighan" in [
         text.get_text() for text in ts.plot_convergence(ts.solve("st70")).get_legend().texts

@@ -33,12 +33,8 @@ def exact(matrix, open, start, end, fixed=(), directed=False):
 def test_the_oracle_against_brute_force():
     matrix = np.random.default_rng(0).random((6, 6)) * (1 - np.eye(6))
     paths = {p: sum(matrix[a, b] for a, b in itertools.pairwise(p)) for p in itertools.permutations(range(6))}
-    assert exact(matrix, True, 2, 4) == pytest.approx(
-        min(v for p, v in paths.items() if (p[0], p[-1]) == (2, 4))
-    )
-    assert exact(matrix, False, None, None) == pytest.approx(
-        min(v + matrix[p[-1], p[0]] for p, v in paths.items())
-    )
+    assert exact(matrix, True, 2, 4) == pytest.approx(min(v for p, v in paths.items() if (p[0], p[-1]) == (2, 4)))
+    assert exact(matrix, False, None, None) == pytest.approx(min(v + matrix[p[-1], p[0]] for p, v in paths.items()))
 
 
 @settings(max_examples=250)
@@ -64,11 +60,7 @@ def test_routes_are_valid_under_every_refinement_and_optimal_under_full(seed, si
         problem = ts.Problem.from_matrix(
             matrix + matrix.T if kind in ("symmetric", "roads") else matrix, fixed_edges=fixed
         )
-    open, start, end = (
-        "open" in shape,
-        path[0] if "start" in shape else None,
-        path[-1] if "end" in shape else None,
-    )
+    open, start, end = ("open" in shape, path[0] if "start" in shape else None, path[-1] if "end" in shape else None)
     optimum = exact(problem.distance_matrix(), open, start, end, fixed, not problem.symmetric)
     ends = {"start": None if start is None else start + 1, "end": None if end is None else end + 1}
     for refine in ("full", "local", "none"):
@@ -84,9 +76,7 @@ def test_routes_are_valid_under_every_refinement_and_optimal_under_full(seed, si
             **ends,
         )
         stops = [*found.tour, *found.tour[:1].repeat(not open)]
-        edges = set(itertools.pairwise(stops)) | set(
-            itertools.pairwise(stops[::-1]) if problem.symmetric else ()
-        )
+        edges = set(itertools.pairwise(stops)) | set(itertools.pairwise(stops[::-1]) if problem.symmetric else ())
         assert start in (None, stops[0])
         assert end in (None, stops[-1])
         assert edges >= set(fixed)

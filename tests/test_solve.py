@@ -35,10 +35,7 @@ def test_every_optimizer_works_on_tours(name, refine):
 def test_the_papers_51_city_figures():
     means = {
         a: np.mean(
-            [
-                ts.solve("eil51", a, refine="none", population=500, iterations=1000, seed=s).length
-                for s in range(5)
-            ]
+            [ts.solve("eil51", a, refine="none", population=500, iterations=1000, seed=s).length for s in range(5)]
         )
         for a in ("ssa", "issa")
     }

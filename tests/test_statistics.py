@@ -25,9 +25,7 @@ def test_the_effect_counts_pairs_and_p_is_never_nan(a, b):
 
 
 def test_published_p_values():
-    assert statistics.rank_sum(range(25), range(30, 55))[0] == pytest.approx(
-        1.41e-9, rel=0.01
-    )  # The MSCA paper.
+    assert statistics.rank_sum(range(25), range(30, 55))[0] == pytest.approx(1.41e-9, rel=0.01)  # The MSCA paper.
     assert statistics.rank_sum([0.0] * 5, [0.0] * 5) == (1, 0.5)
     assert statistics.rank_sum([math.inf] * 9, range(9))[1] == 0
 

@@ -40,9 +40,7 @@ def test_files_as_users_bring_them(cli, inputs, case):
         assert ("erases" in done.stderr) == (case["file"] == "unit_square.tsp")
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", "|", "   "])
 def test_saved_forms_give_the_same_problem(write, encoding, ending, delimiter):
@@ -60,10 +58,7 @@ def test_saved_forms_give_the_same_problem(write, encoding, ending, delimiter):
         ("5\n" + joined(POINTS, " "), (1, 2, 3, 4, 5)),
         ("# x y\n" + joined(POINTS, " ") + "# the end\n", (1, 2, 3, 4, 5)),
         (",0,1\n" + joined([i, *p] for i, p in enumerate(POINTS)), (0, 1, 2, 3, 4)),
-        (
-            "id,y,x,demand\n" + joined([10 * i, y, x, 3] for i, (x, y) in enumerate(POINTS)),
-            (0, 10, 20, 30, 40),
-        ),
+        ("id,y,x,demand\n" + joined([10 * i, y, x, 3] for i, (x, y) in enumerate(POINTS)), (0, 10, 20, 30, 40)),
         (
             "sep=;\nx;y;name\n" + joined(([*p, f"#{i}"] for i, p in enumerate(POINTS)), ";"),
             ("#0", "#1", "#2", "#3", "#4"),
@@ -76,9 +71,7 @@ def test_layouts(write, text, labels):
     assert (problem.coordinates.tolist(), problem.labels) == (POINTS, labels)
 
 
-@pytest.mark.parametrize(
-    "header", ["lng,lat", "Longitude (°E),Latitude (°N)", "经度,纬度", "stop_lon,stop_lat"]
-)
+@pytest.mark.parametrize("header", ["lng,lat", "Longitude (°E),Latitude (°N)", "经度,纬度", "stop_lon,stop_lat"])
 def test_latitude_and_longitude_are_found_by_heading(write, header):
     problem = ts.load(write(f"{header}\n0,0\n90°E,0\n0,45°30′S\n"))
     assert problem.distance(0, 1) == pytest.approx(6371.0088 * math.pi / 2)
@@ -122,10 +115,7 @@ def test_options_settle_doubt(write):
     assert ts.load(write("x;y\n1.234;5\n7;8\n"), decimal="comma").coordinates[0, 0] == 1234
     assert ts.load(write("10 1 1\n20 5 7\n40 2 2\n"), columns="2,3", label=1).labels == (10, 20, 40)
     assert ts.load(write("0,1,2\n1,0,3\n2,3,0\n"), matrix=True).distance(1, 2) == 3
-    assert ts.load(write("0,1,2\n1,0,3\n2,3,0\n"), matrix=False, columns=[1, 2, 3]).coordinates.shape == (
-        3,
-        3,
-    )
+    assert ts.load(write("0,1,2\n1,0,3\n2,3,0\n"), matrix=False, columns=[1, 2, 3]).coordinates.shape == (3, 3)
     assert ts.load(write("0,0\n3,4\n5,5\n"), metric="manhattan").distance(0, 1) == 7
     assert ts.load(write("Łódź,0,0\nb,1,1\n".encode("cp1250")), encoding="cp1250").labels[0] == "Łódź"
 
@@ -153,8 +143,7 @@ def test_matrix_layouts(write, header, names):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [",a,b,c\na,0\nb,1,0\nc,2,3,0\n", ",a,b,c\na,-,1,2\nb,,-,3\nc,,,-\n", ",c,a,b\na,2,,1\nb,3,1,\nc,,2,3\n"],
+    "text", [",a,b,c\na,0\nb,1,0\nc,2,3,0\n", ",a,b,c\na,-,1,2\nb,,-,3\nc,,,-\n", ",c,a,b\na,2,,1\nb,3,1,\nc,,2,3\n"]
 )
 def test_triangles_and_shuffled_columns(write, text):
     assert ts.load(write(text)).distance_matrix().tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
@@ -191,14 +180,8 @@ def test_limits_hold_under_two_gigabytes(cli, write, inputs):
     hollow = write(
         "DIMENSION: 9999\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n1 2\n"
     )
-    cases = [
-        ([bomb], "memory|limit"),
-        ([hollow], "2 were found"),
-        (["eil51", "--population", 10**8], "--population"),
-    ]
+    cases = [([bomb], "memory|limit"), ([hollow], "2 were found"), (["eil51", "--population", 10**8], "--population")]
     for arguments, message in cases:
-        done = cli(
-            "solve", *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2)
-        )
+        done = cli("solve", *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2))
         assert done.returncode == 2
         assert any(word in done.stderr for word in message.split("|"))

@@ -38,14 +38,7 @@ def test_other_types_are_refused_by_name(write, kind):
 
 def test_bundled_instances_know_their_optima():
     optima = {name: ts.load(name).optimum for name in bundled_instances()}
-    assert optima == {
-        "berlin52": 7542,
-        "ch150": 6528,
-        "eil51": 426,
-        "eil76": 538,
-        "kroA100": 21282,
-        "st70": 675,
-    }
+    assert optima == {"berlin52": 7542, "ch150": 6528, "eil51": 426, "eil76": 538, "kroA100": 21282, "st70": 675}
 
 
 def test_the_optimum_follows_content_not_name(write):
@@ -65,11 +58,7 @@ def test_bundled_files_are_what_our_writer_gives():
     "metric", ["EUC_2D", "EUC_3D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "CEIL_2D", "ATT", "XRAY1", "XRAY2"]
 )
 def test_metrics_match_tsplib95(write, metric):
-    points = (
-        np.random.default_rng(1)
-        .uniform(0, 350, (12, 3 if "3D" in metric or "XRAY" in metric else 2))
-        .round(2)
-    )
+    points = np.random.default_rng(1).uniform(0, 350, (12, 3 if "3D" in metric or "XRAY" in metric else 2)).round(2)
     rows = "".join(f"{i} {' '.join(map(str, row))}\n" for i, row in enumerate(points, 1))
     text = f"DIMENSION: 12\nEDGE_WEIGHT_TYPE: {metric}\nNODE_COORD_SECTION\n{rows}EOF\n"
     theirs = tsplib95.parse(text)

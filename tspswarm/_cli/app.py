@@ -1,5 +1,7 @@
 """The program, and how errors and warnings reach the user."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -49,6 +51,9 @@ def _complain(kind: str, message: object) -> None:
 
 
 def main() -> None:
+    # numba makes so many objects that collecting among them would take a third of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)

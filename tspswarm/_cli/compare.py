@@ -15,8 +15,7 @@ def command(
     problems: Annotated[list[str], typer.Argument(help="Instances, and functions such as f9 or rastrigin.")],
     *,
     algorithm: Annotated[
-        list[str] | None,
-        Option("--algorithm", "-a", metavar="NAMES", help="Separated by commas; ssa,issa by default."),
+        list[str] | None, Option("--algorithm", "-a", metavar="NAMES", help="Separated by commas; ssa,issa by default.")
     ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each algorithm on each problem.")] = 10,
     refine: options.Refine = "none",
@@ -26,9 +25,7 @@ def command(
     shift: options.Shift = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
-    out: Annotated[
-        str | None, Option(metavar="DIR", help="Store each run here; the same command resumes.")
-    ] = None,
+    out: Annotated[str | None, Option(metavar="DIR", help="Store each run here; the same command resumes.")] = None,
     output: Annotated[
         list[str] | None, Option("--output", "-o", metavar="FILE", help="Write .csv, .json, .md or .tex.")
     ] = None,
@@ -47,18 +44,14 @@ def command(
 
     subjects = [item if names_function(item) else load_instance(item, **reading) for item in problems]
     inputs = [getattr(subject, "_source", None) for subject in subjects]
-    wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(
-        plot
-    )
+    wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(plot)
     for path, suffixes in wanted:
         # A file may go into the study's folder, which is yet to be made.
         inside = out and not Path(out).exists() and Path(str(path)).resolve().parent == Path(out).resolve()
         check_output(str(path), suffixes, inputs, probe=not inside)
     settings = {"runs": runs, "refine": refine, "seed": seed, "dim": dim, "shift": shift, **budget}
     names = ",".join(algorithm or ["ssa,issa"])
-    comparison = ts.compare(
-        subjects, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings
-    )
+    comparison = ts.compare(subjects, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
     try:
         print(strict_json(comparison.to_dict()) if json else comparison, flush=True)
     finally:
@@ -68,9 +61,7 @@ def command(
             from tspswarm._plotting.figures import save_panels
 
             x = "seconds" if budget["time_limit"] else "evaluations" if budget["evaluations"] else None
-            panels = [
-                partial(ts.plot_convergence, comparison, x=x, problem=name) for name in comparison._groups
-            ]
+            panels = [partial(ts.plot_convergence, comparison, x=x, problem=name) for name in comparison._groups]
             save_panels(check_output(plot, options.FIGURE_SUFFIXES), panels)
     if comparison.failures:
         print(f"Error: {len(comparison.failures)} of the runs failed.", file=sys.stderr)

@@ -32,10 +32,7 @@ def _algorithms() -> Rows:
 
     return [
         {"name": name, "status": kind.status, "min_population": kind.min_population, "source": kind.source}
-        | {
-            "summary": (kind.__doc__ or "").split(". ")[0],
-            "parameters": describe_optimizer(kind())["parameters"],
-        }
+        | {"summary": (kind.__doc__ or "").split(". ")[0], "parameters": describe_optimizer(kind())["parameters"]}
         for name, kind in ALGORITHMS.items()
     ]
 

@@ -11,19 +11,13 @@ from tspswarm._core.errors import InputError
 
 @options.with_groups
 def command(
-    function: Annotated[
-        str, typer.Argument(help="f1 to f23, a name such as rastrigin, or your own as module.name.")
-    ],
+    function: Annotated[str, typer.Argument(help="f1 to f23, a name such as rastrigin, or your own as module.name.")],
     *,
     algorithm: options.Algorithm = "issa",
     dim: options.Dim = None,
     shift: options.Shift = False,
-    bounds: Annotated[
-        str | None, Option(metavar="LOW:HIGH,...", help="One pair, or one for each coordinate.")
-    ] = None,
-    x0: Annotated[
-        str | None, Option(metavar="X,...", help="A point that joins the first population.")
-    ] = None,
+    bounds: Annotated[str | None, Option(metavar="LOW:HIGH,...", help="One pair, or one for each coordinate.")] = None,
+    x0: Annotated[str | None, Option(metavar="X,...", help="A point that joins the first population.")] = None,
     budget: dict[str, Any],
     seed: options.Seed = None,
     plot: options.Plot = None,
@@ -46,15 +40,7 @@ def command(
     fun = imported(function) if own else ts.Function(function, dim, shift)
     start = None if x0 is None else _numbers("--x0", x0, ",")
     result = ts.minimize(
-        fun,
-        box,
-        algorithm=algorithm,
-        x0=start,
-        dim=dim,
-        shift=own and shift,
-        seed=seed,
-        progress=not quiet,
-        **budget,
+        fun, box, algorithm=algorithm, x0=start, dim=dim, shift=own and shift, seed=seed, progress=not quiet, **budget
     )
     name = function if own else fun.number
     if json:
@@ -63,7 +49,8 @@ def command(
         print(strict_json(head | {key: getattr(result, key) for key in fields} | {"x": result.x.tolist()}))
     else:
         print(
-            f"{name}{'' if own else f' ({fun.name})'}{', shifted,' * shift} in {len(result.x)} dimensions, by {plain(result.algorithm)}"
+            f"{name}{'' if own else f' ({fun.name})'}{', shifted,' * shift} in {len(result.x)} dimensions, by "
+            f"{plain(result.algorithm)}"
         )
         print(
             f"Best value: {result.fun:.10g}"
@@ -71,7 +58,8 @@ def command(
         )
         print("At:", np.array2string(result.x, 100, precision=5, threshold=12, prefix="At: "))
         print(
-            f"Seed {result.seed}; {result.nit:,} iterations and {result.nfev:,} evaluations in {result.seconds:.2f} s; {result.message}."
+            f"Seed {result.seed}; {result.nit:,} iterations and {result.nfev:,} evaluations in "
+            f"{result.seconds:.2f} s; {result.message}."
         )
     if figure:
         from tspswarm._plotting.figures import save_panels

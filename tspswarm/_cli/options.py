@@ -18,20 +18,14 @@ def _hush(quiet: bool) -> bool:
     return quiet
 
 
-Instance = Annotated[
-    str, typer.Argument(help="A TSPLIB file, a table, a bundled instance's name, or - for stdin.")
-]
-Algorithm = Annotated[
-    str, Option("--algorithm", "-a", metavar="NAME", help="Such as ssa or issa:extras=none.")
-]
+Instance = Annotated[str, typer.Argument(help="A TSPLIB file, a table, a bundled instance's name, or - for stdin.")]
+Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="NAME", help="Such as ssa or issa:extras=none.")]
 Refine = Annotated[str, Option(metavar="full|local|none", help="What improves the optimizer's tours.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Drawn and reported if omitted.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
 Dim = Annotated[int | None, Option(metavar="D", help="The dimension of f1 to f13; 30 by default.")]
-Shift = Annotated[
-    bool, Option("--shift", help="Move the function's minimiser off the origin and the diagonal.")
-]
+Shift = Annotated[bool, Option("--shift", help="Move the function's minimiser off the origin and the diagonal.")]
 Open = Annotated[bool, Option("--open", help="A path that does not return.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the convergence curves: .png, .svg or .pdf.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -39,29 +33,19 @@ Quiet = Annotated[bool, Option("--quiet", "-q", callback=_hush, help="Show no pr
 
 _GROUPS: dict[str, dict[str, Any]] = {
     "budget": {
-        "time_limit": Annotated[
-            float | None, Option("--time-limit", "-t", metavar="S", help="Stop after S seconds.")
-        ],
+        "time_limit": Annotated[float | None, Option("--time-limit", "-t", metavar="S", help="Stop after S seconds.")],
         "iterations": Annotated[int | None, Option(metavar="N", help="The optimizer's iterations.")],
-        "evaluations": Annotated[
-            int | None, Option(metavar="N", help="The optimizer's evaluations, kept exactly.")
-        ],
-        "target": Annotated[
-            float | None, Option(metavar="VALUE", help="Stop at this length or value, or below.")
-        ],
+        "evaluations": Annotated[int | None, Option(metavar="N", help="The optimizer's evaluations, kept exactly.")],
+        "target": Annotated[float | None, Option(metavar="VALUE", help="Stop at this length or value, or below.")],
         "population": Annotated[int | None, Option(metavar="N", help="The size of the swarm.")],
     },
     "reading": {
-        "metric": Annotated[
-            str | None, Option(metavar="NAME", help="euclidean, manhattan, great-circle, EUC_2D, ...")
-        ],
+        "metric": Annotated[str | None, Option(metavar="NAME", help="euclidean, manhattan, great-circle, EUC_2D, ...")],
         "columns": Annotated[
             str | None, Option(metavar="X,Y[,Z]", help="A table's coordinates, by heading or number.")
         ],
         "label": Annotated[str | None, Option(metavar="COLUMN", help="A table's names, or none.")],
-        "matrix": Annotated[
-            bool | None, Option("--matrix/--no-matrix", help="Whether a table holds distances.")
-        ],
+        "matrix": Annotated[bool | None, Option("--matrix/--no-matrix", help="Whether a table holds distances.")],
         "delimiter": Annotated[
             str | None, Option(metavar="NAME", help="comma, semicolon, tab, space, or a character.")
         ],
@@ -78,15 +62,13 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     parameters = []
     for name, own in declared.items():
         members = _GROUPS.get(name, {}).items()
-        parameters += [
-            inspect.Parameter(key, own.kind, default=None, annotation=kind) for key, kind in members
-        ] or [own]
+        parameters += [inspect.Parameter(key, own.kind, default=None, annotation=kind) for key, kind in members] or [
+            own
+        ]
 
     @functools.wraps(command)
     def gather(**given: Any) -> None:
-        groups = {
-            name: {key: given.pop(key) for key in _GROUPS[name]} for name in declared if name in _GROUPS
-        }
+        groups = {name: {key: given.pop(key) for key in _GROUPS[name]} for name in declared if name in _GROUPS}
         command(**given, **groups)
 
     gather.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -28,16 +28,12 @@ def command(
     start: Annotated[str | None, Option(metavar="CITY", help="Begin at this city.")] = None,
     end: Annotated[str | None, Option(metavar="CITY", help="End at this city; implies --open.")] = None,
     initial: Annotated[str | None, Option(metavar="TOUR", help="A tour file to start from.")] = None,
-    bound: Annotated[
-        bool, Option("--bound", help="Also prove a lower bound, for up to 20,000 cities.")
-    ] = False,
+    bound: Annotated[bool, Option("--bound", help="Also prove a lower bound, for up to 20,000 cities.")] = False,
     output: Annotated[
-        list[str] | None,
-        Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json or .geojson."),
+        list[str] | None, Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json or .geojson.")
     ] = None,
     plot: Annotated[
-        list[str] | None,
-        Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif."),
+        list[str] | None, Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif.")
     ] = None,
     json: options.Json = False,
     quiet: options.Quiet = False,
@@ -52,17 +48,9 @@ def command(
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
     suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= 20_000)]
     figures = [check_output(path, suffixes, [problem._source, initial]) for path in plot or ()]
-    shape = {"open": open, "start": start, "end": end, "initial": initial}
+    shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
     solution = ts.solve(
-        problem,
-        algorithm,
-        refine=refine,
-        seed=seed,
-        jobs=jobs,
-        bound=bound,
-        progress=not quiet,
-        **shape,
-        **budget,
+        problem, algorithm, refine=refine, seed=seed, jobs=jobs, bound=bound, progress=not quiet, **shape, **budget
     )
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
@@ -96,15 +84,12 @@ def _report(solution: "Solution") -> str:
     if floor is not None:
         # Rounded up, so that the promise holds.
         excess = (
-            f", so at most {math.ceil(1e4 * (solution.length / floor - 1)) / 100:g}% above optimal"
-            if floor > 0
-            else ""
+            f", so at most {math.ceil(1e4 * (solution.length / floor - 1)) / 100:g}% above optimal" if floor > 0 else ""
         )
         lines.append(f"Lower bound: {number(floor)}{excess}")
     lines.append(f"Method: {plain(solution.method)}")
     rows = [
-        [f"  {s.name}", None if s.length is None else number(s.length), f"{s.seconds:.2f}"]
-        for s in solution.stages
+        [f"  {s.name}", None if s.length is None else number(s.length), f"{s.seconds:.2f}"] for s in solution.stages
     ]
     lines.append(Table(["  after", "length", "seconds"], rows).text())
     work = f"{solution.iterations:,} iterations and {solution.evaluations:,} evaluations by the optimizer"
@@ -115,7 +100,5 @@ def _report(solution: "Solution") -> str:
         lines += textwrap.wrap(" ".join(map(str, ["Tour:", *solution.labels])), 100, subsequent_indent="  ")
     else:
         lines.append("Tour: " + " -> ".join(map(plain, solution.labels)))
-    hint = ["Plain random keys give poor tours. For a good one, use --refine full."] * (
-        solution.refine == "none"
-    )
+    hint = ["Plain random keys give poor tours. For a good one, use --refine full."] * (solution.refine == "none")
     return "\n".join([*lines, *solution.notes, *hint])

@@ -34,7 +34,7 @@ def one_of(what: str, value: Any, choices: Collection[str]) -> str:
 def whole(what: str, value: Any, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0 or value < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}.")
-    return math.floor(value)
+    return int(value)  # type: ignore[call-overload]
 
 
 def finite(what: str, value: Any) -> float:

@@ -1,10 +1,11 @@
-"""Polynomial forms of cos, exp and log. Unlike calls into the C library, loops over them vectorise."""
+"""Arithmetic for hot loops. Polynomial forms of cos, exp and log vectorise, as calls to the C library do not."""
 
 import math
 
 import numpy as np
 
-from tspswarm._core.jit import inlined
+from tspswarm._core.arrays import Floats
+from tspswarm._core.jit import inlined, kernel
 
 # Taylor's series of sin(pi r), highest term first. Its error is below 2e-18 for |r| <= 1/2.
 _SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10, -1, -1))
@@ -41,6 +42,17 @@ def log(x: float) -> float:
     z = (mantissa - 1.0) / (mantissa + 1.0)
     s = z * z
     tail = 1 / 11 + s * (1 / 13 + s * (1 / 15 + s * (1 / 17 + s * (1 / 19))))
-    return exponent * math.log(2.0) + 2.0 * z * (
-        1.0 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * tail))))
-    )
+    return exponent * math.log(2.0) + 2.0 * z * (1.0 + s * (1 / 3 + s * (1 / 5 + s * (1 / 7 + s * (1 / 9 + s * tail)))))
+
+
+@kernel
+def row_sums(x: Floats, count: int) -> Floats:
+    """Of the first `count` rows, four at a time, so that no sum waits for its last addition."""
+    sums = np.empty(count + 3)
+    for i in range(0, count, 4):
+        second, third, fourth = min(i + 1, count - 1), min(i + 2, count - 1), min(i + 3, count - 1)
+        a = b = c = d = 0.0
+        for j in range(x.shape[1]):
+            a, b, c, d = a + x[i, j], b + x[second, j], c + x[third, j], d + x[fourth, j]
+        sums[i], sums[i + 1], sums[i + 2], sums[i + 3] = a, b, c, d
+    return sums

@@ -10,8 +10,15 @@ from tspswarm._core.display import html_text, plain
 
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
 }
 
 
@@ -50,9 +57,7 @@ class Table:
 
     def _left(self) -> list[bool]:
         columns = range(len(self.headings))
-        return [
-            i < self.names or not any(re.match(r"-?\d", row[i]) for row in self._cells()[1:]) for i in columns
-        ]
+        return [i < self.names or not any(re.match(r"-?\d", row[i]) for row in self._cells()[1:]) for i in columns]
 
     def text(self) -> str:
         from rich.cells import cell_len
@@ -62,9 +67,7 @@ class Table:
         lines = []
         for row in cells:
             gaps = (" " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True))
-            padded = (
-                text + gap if flush else gap + text for text, gap, flush in zip(row, gaps, left, strict=True)
-            )
+            padded = (text + gap if flush else gap + text for text, gap, flush in zip(row, gaps, left, strict=True))
             lines.append("  ".join(padded).rstrip())
         return "\n".join(lines)
 
@@ -77,20 +80,10 @@ class Table:
         head, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in self._cells())
         columns = "".join("l" if flush else "r" for flush in self._left())
         return "\n".join(
-            [
-                rf"\begin{{tabular}}{{{columns}}}",
-                r"\hline",
-                head,
-                r"\hline",
-                *body,
-                r"\hline",
-                r"\end{tabular}",
-            ]
+            [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"]
         )
 
     def html(self) -> str:
         head, *body = ([html_text(text) for text in row] for row in self._cells())
         rows = "".join(f"<tr><td>{'</td><td>'.join(row)}</td></tr>" for row in body)
-        return (
-            f"<table><thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{rows}</tbody></table>"
-        )
+        return f"<table><thead><tr><th>{'</th><th>'.join(head)}</th></tr></thead><tbody>{rows}</tbody></table>"

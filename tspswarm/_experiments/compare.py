@@ -65,16 +65,9 @@ def compare(
     if refine == "none":
         budget = budget.or_iterations(DEFAULT_ITERATIONS)
     settings = Settings(
-        seed=choose_seed(seed),
-        refine=refine,
-        population=population,
-        diversity=bool(diversity),
-        **asdict(budget),
+        seed=choose_seed(seed), refine=refine, population=population, diversity=bool(diversity), **asdict(budget)
     )
-    described = (
-        {s.label: describe_subject(s) for s in subjects},
-        {str(o): describe_optimizer(o) for o in optimizers},
-    )
+    described = ({s.label: describe_subject(s) for s in subjects}, {str(o): describe_optimizer(o) for o in optimizers})
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(workers.cluster_client(scheduler))
         done: dict[Key, Run] = {}
@@ -85,9 +78,7 @@ def compare(
             if stored and seed is None:
                 settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
             store.extend_study(
-                folder,
-                stored,
-                {"settings": asdict(settings), "problems": described[0], "algorithms": described[1]},
+                folder, stored, {"settings": asdict(settings), "problems": described[0], "algorithms": described[1]}
             )
             done, keep = store.read_runs(folder), stack.enter_context(store.appending(folder))
         # Run by run, so that an interrupted study is balanced.
@@ -114,9 +105,7 @@ def _stored(folder: Path, runs: dict[Key, Run]) -> Comparison:
     if study is None:
         raise MissingFileError(f"{folder} holds no study.json.")
     problems, algorithms = study["problems"], study["algorithms"]
-    known = tuple(
-        run for _, run in sorted(runs.items()) if run.problem in problems and run.algorithm in algorithms
-    )
+    known = tuple(run for _, run in sorted(runs.items()) if run.problem in problems and run.algorithm in algorithms)
     try:
         return Comparison(known, (), False, Settings(**study["settings"]), problems, algorithms)
     except TypeError as error:
@@ -125,9 +114,7 @@ def _stored(folder: Path, runs: dict[Key, Run]) -> Comparison:
 
 def _optimizers(algorithms: Any) -> list[Optimizer]:
     several = algorithms.split(",") if isinstance(algorithms, str) else algorithms
-    optimizers = [
-        registry.algorithm(item) for item in (several if isinstance(several, Iterable) else [several])
-    ]
+    optimizers = [registry.algorithm(item) for item in (several if isinstance(several, Iterable) else [several])]
     if not optimizers:
         raise InputError("There is no algorithm to compare.")
     label, count = Counter(map(str, optimizers)).most_common(1)[0]
@@ -154,31 +141,20 @@ def _check_sizes(
         raise InputError(f"--refine {refine} applies only to instances, not to functions.")
     if refine == "full" and population is None:
         return None
-    return max(
-        checked_population(optimizer, population, max(map(_dimension, subjects))) for optimizer in optimizers
-    )
+    return max(checked_population(optimizer, population, max(map(_dimension, subjects))) for optimizer in optimizers)
 
 
 def _is_brief(tasks: list[Task]) -> bool:
     """Whether the runs would be over before worker processes had started."""
     settings = tasks[0].settings
-    each = settings.evaluations or (settings.population or DEFAULT_POPULATION) * (
-        (settings.iterations or 10**9) + 1
-    )
-    compiled = settings.refine == "none" and all(
-        isinstance(t.subject.problem, Problem | Function) for t in tasks
-    )
+    each = settings.evaluations or (settings.population or DEFAULT_POPULATION) * ((settings.iterations or 10**9) + 1)
+    compiled = settings.refine == "none" and all(isinstance(t.subject.problem, Problem | Function) for t in tasks)
     compiled = compiled and not any(any(user_code(task.optimizer)) for task in tasks)
     return len(tasks) == 1 or (compiled and each * sum(30 + _dimension(task.subject) for task in tasks) < 2e8)
 
 
 def _carry_out(
-    tasks: list[Task],
-    done: dict[Key, Run],
-    keep: Callable[[Run], None] | None,
-    jobs: int,
-    client: Any,
-    progress: bool,
+    tasks: list[Task], done: dict[Key, Run], keep: Callable[[Run], None] | None, jobs: int, client: Any, progress: bool
 ) -> tuple[tuple[str, ...], bool]:
     """Add the missing runs to `done`. Returns the failures, and whether Ctrl-C was pressed."""
     missing = [task for task in tasks if task.key not in done]

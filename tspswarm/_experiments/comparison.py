@@ -17,19 +17,7 @@ from tspswarm._experiments.runs import Run, Settings
 from tspswarm._formats.files import check_output, spreadsheet_text, strict_json, write_text
 
 TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex")
-_COLUMNS = (
-    "problem",
-    "algorithm",
-    "runs",
-    "best",
-    "worst",
-    "mean",
-    "median",
-    "std",
-    "optimum",
-    "gap",
-    "gap_percent",
-)
+_COLUMNS = ("problem", "algorithm", "runs", "best", "worst", "mean", "median", "std", "optimum", "gap", "gap_percent")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,14 +49,10 @@ class Comparison:
     @cached_property
     def _groups(self) -> dict[str, dict[str, list[Run]]]:
         """Runs by problem and algorithm, in order, without the pairs that have none."""
-        groups: dict[str, dict[str, list[Run]]] = {
-            p: {a: [] for a in self._algorithms} for p in self._problems
-        }
+        groups: dict[str, dict[str, list[Run]]] = {p: {a: [] for a in self._algorithms} for p in self._problems}
         for run in sorted(self.runs, key=lambda run: run.run):
             groups[run.problem][run.algorithm].append(run)
-        filled = {
-            problem: {a: runs for a, runs in group.items() if runs} for problem, group in groups.items()
-        }
+        filled = {problem: {a: runs for a, runs in group.items() if runs} for problem, group in groups.items()}
         return {problem: group for problem, group in filled.items() if group}
 
     def _choose(self, problem: object) -> str:
@@ -84,10 +68,7 @@ class Comparison:
         """One entry for each problem and algorithm. `gap` is the mean less the optimum."""
         results = []
         for problem, group in self._groups.items():
-            optimum, instance = (
-                self._problems[problem]["optimum"],
-                self._problems[problem]["kind"] == "instance",
-            )
+            optimum, instance = (self._problems[problem]["optimum"], self._problems[problem]["kind"] == "instance")
             for algorithm, runs in group.items():
                 values = [run.value for run in runs]
                 summary = statistics.summarise(values)
@@ -95,13 +76,7 @@ class Comparison:
                 percent = 100 * gap / optimum if instance and gap is not None else None
                 lists = {name: [getattr(run, name) for run in runs] for name in ("evaluations", "seconds")}
                 results.append(
-                    {
-                        "problem": problem,
-                        "algorithm": algorithm,
-                        "runs": len(runs),
-                        **summary,
-                        "optimum": optimum,
-                    }
+                    {"problem": problem, "algorithm": algorithm, "runs": len(runs), **summary, "optimum": optimum}
                     | {
                         "gap": gap,
                         "gap_percent": percent,
@@ -116,8 +91,7 @@ class Comparison:
     def tests(self) -> list[dict[str, Any]]:
         """A rank-sum test of each pair on each problem. `effect` is the chance that a run of a beats one of b."""
         samples = {
-            p: {a: [run.value for run in runs] for a, runs in group.items()}
-            for p, group in self._groups.items()
+            p: {a: [run.value for run in runs] for a, runs in group.items()} for p, group in self._groups.items()
         }
         return [{"problem": p, **test} for p in samples for test in statistics.pairwise_tests(samples[p])]
 
@@ -158,25 +132,21 @@ class Comparison:
         """What a reader of the tables should know."""
         notes = ["Interrupted: only the finished runs are shown."] * self.interrupted
         if self.failures:
-            notes.append(
-                f"{len(self.failures)} of the runs failed and are left out. The first: {self.failures[0]}"
-            )
+            notes.append(f"{len(self.failures)} of the runs failed and are left out. The first: {self.failures[0]}")
         for problem in self._groups:
-            spent = {
-                r["algorithm"]: sum(r["evaluations"]) / r["runs"]
-                for r in self.results
-                if r["problem"] == problem
-            }
+            spent = {r["algorithm"]: sum(r["evaluations"]) / r["runs"] for r in self.results if r["problem"] == problem}
             most, least = max(spent, key=spent.__getitem__), min(spent, key=spent.__getitem__)
             if spent[most] > 1.05 * spent[least]:
                 ratio = spent[most] / spent[least]
                 notes.append(
-                    f"Evaluations are unequal: {most} spent {ratio:.1f} times as many as {least}. --evaluations makes them equal."
+                    f"Evaluations are unequal: {most} spent {ratio:.1f} times as many as {least}. --evaluations "
+                    "makes them equal."
                 )
                 break
         if self._settings.refine == "none" and any(p["kind"] == "instance" for p in self._problems.values()):
             notes.append(
-                "These tours come from plain random keys, as in the papers. For a good tour use `tspswarm solve`, or add --refine local or --refine full."
+                "These tours come from plain random keys, as in the papers. For a good tour use `tspswarm "
+                "solve`, or add --refine local or --refine full."
             )
         return notes
 
@@ -191,10 +161,7 @@ class Comparison:
 
     def _rows(self) -> list[list[Any]]:
         return [
-            [
-                *(r[name] for name in _COLUMNS),
-                *(sum(r[name]) / r["runs"] for name in ("evaluations", "seconds")),
-            ]
+            [*(r[name] for name in _COLUMNS), *(sum(r[name]) / r["runs"] for name in ("evaluations", "seconds"))]
             for r in self.results
         ]
 
@@ -206,9 +173,7 @@ class Comparison:
             "seed": self.seed,
             "settings": asdict(self._settings),
         }
-        tables = {
-            name: getattr(self, name) for name in ("results", "tests", "standings", "friedman_p", "notes")
-        }
+        tables = {name: getattr(self, name) for name in ("results", "tests", "standings", "friedman_p", "notes")}
         return head | tables | {"failures": list(self.failures), "interrupted": self.interrupted}
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -221,9 +186,7 @@ class Comparison:
             text = self._csv()
         else:
             table, words = (Table.markdown, markdown_text) if suffix == ".md" else (Table.latex, latex_text)
-            text = "\n\n".join(
-                table(part) if isinstance(part, Table) else words(plain(part)) for part in layout(self)
-            )
+            text = "\n\n".join(table(part) if isinstance(part, Table) else words(plain(part)) for part in layout(self))
         write_text(target, text.rstrip("\n") + "\n")
 
     def _csv(self) -> str:
@@ -242,7 +205,5 @@ class Comparison:
         return f"Comparison({len(self.runs)} runs of {', '.join(self._algorithms)} on {', '.join(self._problems)})"
 
     def _repr_html_(self) -> str:
-        parts = (
-            part.html() if isinstance(part, Table) else f"<p>{html_text(part)}</p>" for part in layout(self)
-        )
+        parts = (part.html() if isinstance(part, Table) else f"<p>{html_text(part)}</p>" for part in layout(self))
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -25,24 +25,14 @@ def describe_subject(subject: Subject) -> dict[str, Any]:
     bounds = None if subject.bounds is None else np.asarray(subject.bounds, float).tolist()
     if isinstance(problem, Function):
         names = {"function": problem.number, "dim": problem.dim, "shift": problem.shift}
-        return {
-            "kind": "function",
-            **names,
-            "bounds": bounds,
-            "optimum": problem._minimum_within(subject.bounds),
-        }
+        return {"kind": "function", **names, "bounds": bounds, "optimum": problem._minimum_within(subject.bounds)}
     return {"kind": "function", "code": _digest(problem), "bounds": bounds, "optimum": None}
 
 
 def describe_optimizer(optimizer: Optimizer) -> dict[str, Any]:
     values = {field.name: getattr(optimizer, field.name) for field in optimizer._fields()}
-    parameters = {
-        name: value if isinstance(value, int | float) else spelt(value) for name, value in values.items()
-    }
-    description = {
-        "name": vars(type(optimizer)).get("name") or type(optimizer).__name__,
-        "parameters": parameters,
-    }
+    parameters = {name: value if isinstance(value, int | float) else spelt(value) for name, value in values.items()}
+    description = {"name": vars(type(optimizer)).get("name") or type(optimizer).__name__, "parameters": parameters}
     code = [_digest(piece) for piece in user_code(optimizer)]
     return description | ({"code": code} if code else {})
 
@@ -59,9 +49,7 @@ def _digest(code: Any) -> str:
     """Of its source text where that can be had, and of the plain values that it closes over."""
     if isinstance(code, type):
         parts = [
-            _digest(member)
-            for name, member in vars(code).items()
-            if inspect.isfunction(member) and name[:2] != "__"
+            _digest(member) for name, member in vars(code).items() if inspect.isfunction(member) and name[:2] != "__"
         ]
     else:
         code = getattr(code, "py_func", code)
@@ -71,9 +59,7 @@ def _digest(code: Any) -> str:
             text = inspect.getsource(code)
         except (OSError, TypeError):
             compiled = getattr(code, "__code__", None)
-            text = (
-                repr((compiled.co_code, _plain(compiled.co_consts))) if compiled else type(code).__qualname__
-            )
+            text = repr((compiled.co_code, _plain(compiled.co_consts))) if compiled else type(code).__qualname__
         cells = [cell.cell_contents for cell in getattr(code, "__closure__", None) or ()]
         parts = [text, repr(bound), repr(_plain(cells))]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]

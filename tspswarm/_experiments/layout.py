@@ -62,7 +62,6 @@ def results_table(comparison: "Comparison") -> Table:
 def standings_table(comparison: "Comparison") -> Table:
     ordered = sorted(comparison.standings, key=lambda standing: standing["mean_rank"] or 0)
     rows = [
-        [s["algorithm"], s["mean_rank"] and f"{s['mean_rank']:.2f}", s["wins"], s["ties"], s["losses"]]
-        for s in ordered
+        [s["algorithm"], s["mean_rank"] and f"{s['mean_rank']:.2f}", s["wins"], s["ties"], s["losses"]] for s in ordered
     ]
     return Table(["algorithm", "mean rank", "wins", "ties", "losses"], rows)

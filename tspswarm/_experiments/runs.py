@@ -77,9 +77,7 @@ class Run:
         names = (str(record["problem"]), str(record["algorithm"]), int(record["run"]), int(record["seed"]))
         value = record["value"] if type(record["value"]) is int else float(record["value"])
         spent = (int(record["evaluations"]), int(record["iterations"]), float(record["seconds"]))
-        return cls(
-            *names, value, *spent, list(record["found"]), History.from_rows(rows, curves.get("diversity"))
-        )
+        return cls(*names, value, *spent, list(record["found"]), History.from_rows(rows, curves.get("diversity")))
 
 
 def _spelt(value: float) -> float | str:
@@ -103,7 +101,10 @@ def execute(task: Task) -> Run | Exception:
     settings, problem = task.settings, task.subject.problem
     seed = settings.seed_of(task.run)
     names = ("population", "iterations", "evaluations", "time_limit", "target")
-    options = {name: getattr(settings, name) for name in names} | {"algorithm": task.optimizer, "seed": seed}
+    options: dict[str, Any] = {name: getattr(settings, name) for name in names} | {
+        "algorithm": task.optimizer,
+        "seed": seed,
+    }
     try:
         if isinstance(problem, Problem):
             result: Any = solve(problem, refine=settings.refine, jobs=1, **options)
@@ -126,9 +127,5 @@ def _thinned(history: History) -> History:
     kept = np.unique(np.linspace(0, len(history) - 1, _CURVE_POINTS).round().astype(int))
     spread = None if history.diversity is None else history.diversity[kept]
     return History(
-        history.iteration[kept],
-        history.evaluations[kept],
-        history.seconds[kept].round(6),
-        history.best[kept],
-        spread,
+        history.iteration[kept], history.evaluations[kept], history.seconds[kept].round(6), history.best[kept], spread
     )

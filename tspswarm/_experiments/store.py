@@ -27,9 +27,7 @@ def locked(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(
-            f"Another process is writing to {folder}. Wait for it, or choose another folder."
-        ) from None
+        raise InputError(f"Another process is writing to {folder}. Wait for it, or choose another folder.") from None
     except OSError as error:
         raise InputError(f"{folder} cannot be used as a folder for results: {error.strerror}.") from None
     try:
@@ -50,9 +48,7 @@ def read_study(folder: Path) -> dict[str, Any] | None:
         ours = False
     if ours and version != VERSION:
         raise InputError(f"{path} has format version {version!r}; this tspswarm reads {VERSION}. Upgrade it.")
-    if not ours or not all(
-        isinstance(study.get(part), dict) for part in ("settings", "problems", "algorithms")
-    ):
+    if not ours or not all(isinstance(study.get(part), dict) for part in ("settings", "problems", "algorithms")):
         raise InputError(f"{path} is damaged, or is not a tspswarm study.")
     return dict(study)
 
@@ -67,16 +63,12 @@ def extend_study(folder: Path, stored: dict[str, Any] | None, wanted: dict[str, 
     for name, value in wanted["settings"].items():
         if (old := stored["settings"].get(name)) != value:
             was, now = ("not set" if item is None else item for item in (old, value))
-            raise InputError(
-                f"In {folder}, {name} is {was}; now it is {now}. Use the same, or another folder."
-            )
+            raise InputError(f"In {folder}, {name} is {was}; now it is {now}. Use the same, or another folder.")
     for part in ("problems", "algorithms"):
         for label, description in wanted[part].items():
             old = stored[part].setdefault(label, description)
             # A later release may know more optima, which changes no run.
-            if differing := [
-                k for k in {**old, **description} if k != "optimum" and old.get(k) != description.get(k)
-            ]:
+            if differing := [k for k in {**old, **description} if k != "optimum" and old.get(k) != description.get(k)]:
                 raise InputError(
                     f"In {folder}, {label!r} was run with other {' and '.join(differing)}. "
                     "Give the new one another name, or use another folder."

@@ -43,9 +43,7 @@ def find_subjects(problems: Any, dim: int | None, shift: bool) -> list[Subject]:
 def _is_own_function(item: Any) -> bool:
     if not (isinstance(item, tuple) and len(item) == 2 and callable(item[0])):
         return False
-    return not (
-        callable(item[1]) or isinstance(item[1], str | os.PathLike | Problem) or _is_own_function(item[1])
-    )
+    return not (callable(item[1]) or isinstance(item[1], str | os.PathLike | Problem) or _is_own_function(item[1]))
 
 
 def _subject(item: Any, dim: int | None, shift: bool, lenient: bool) -> Subject:
@@ -56,9 +54,7 @@ def _subject(item: Any, dim: int | None, shift: bool, lenient: bool) -> Subject:
     if _is_own_function(item):
         function, bounds = item
         label = str(function) if isinstance(function, Function) else getattr(function, "__name__", "function")
-        return Subject(
-            label, function, list(zip(*checked_bounds(bounds, getattr(function, "dim", None)), strict=True))
-        )
+        return Subject(label, function, list(zip(*checked_bounds(bounds, getattr(function, "dim", None)), strict=True)))
     if callable(item):
         raise InputError("Give your own function together with its bounds, as (function, bounds).")
     problem = load_instance(item)

@@ -30,7 +30,7 @@ def _prepare_worker() -> None:
 
 def _remotely(task: Task | bytes) -> Run | Exception:
     outcome = execute(pickle.loads(task) if isinstance(task, bytes) else task)
-    if isinstance(outcome, Run) or isinstance(outcome, InputError):
+    if isinstance(outcome, Run | InputError):
         return outcome
     return RuntimeError(f"{type(outcome).__name__}: {outcome}")  # A user's own class might not unpickle.
 
@@ -49,7 +49,8 @@ def in_processes(tasks: list[Task], jobs: int) -> Outcomes:
 def _until_a_crash(waiting: deque[Task], jobs: int, in_hand: int) -> Generator[Any, None, list[Task]]:
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool, running = ProcessPoolExecutor(jobs, initializer=_prepare_worker), {}
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
+    running: dict[Any, Task] = {}
     try:
         while waiting or running:
             while waiting and len(running) < in_hand:
@@ -93,7 +94,8 @@ def on_cluster(tasks: list[Task], client: Any) -> Outcomes:
 
     if not client.nthreads():
         logging.getLogger("tspswarm").warning("The scheduler has no workers yet; waiting for one.")
-    waiting, running = deque(tasks), {}
+    waiting = deque(tasks)
+    running: dict[Any, Task] = {}
     finished = as_completed(loop=client.loop)
 
     def top_up() -> None:
@@ -125,11 +127,7 @@ def _packed(task: Task) -> bytes:
 
     pieces = [*user_code(task.optimizer), task.subject.problem]
     names = {getattr(piece, "__module__", None) or "__main__" for piece in pieces} - {"__main__"}
-    modules = [
-        sys.modules[name]
-        for name in names - cloudpickle.list_registry_pickle_by_value()
-        if name in sys.modules
-    ]
+    modules = [sys.modules[name] for name in names - cloudpickle.list_registry_pickle_by_value() if name in sys.modules]
     own = [m for m in modules if m.__name__.split(".")[0] not in ("tspswarm", *sys.stdlib_module_names)]
     own = [module for module in own if "-packages" not in (getattr(module, "__file__", None) or "-packages")]
     for module in own:

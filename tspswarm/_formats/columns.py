@@ -44,9 +44,7 @@ def role(heading: str) -> str | None:
     return None
 
 
-def choose(
-    header: list[str], rows: list[Row], wanted: Sequence[str | int] | None, label: str | int | None
-) -> Columns:
+def choose(header: list[str], rows: list[Row], wanted: Sequence[str | int] | None, label: str | int | None) -> Columns:
     width = max(len(header), *(len(row.cells) for row in rows))
     roles = [role(heading) for heading in header] + [None] * (width - len(header))
     named = None if label in (None, "none") else _find(label, header, width)
@@ -108,9 +106,7 @@ def _by_content(roles: list[str | None], header: list[str], rows: list[Row], lab
             + _HOW.format(f"{_example(numeric[1:])} or --columns {_example(numeric, 3)}")
         )
     if len(numeric) < 2:
-        raise InputError(
-            "It has fewer than two columns of numbers. If its cells are misread, pass --delimiter."
-        )
+        raise InputError("It has fewer than two columns of numbers. If its cells are misread, pass --delimiter.")
     if len(numeric) > (2 if header else 3):
         raise InputError(
             f"{len(numeric)} columns of numbers could be the coordinates. {_HOW.format(_example(numeric))} "

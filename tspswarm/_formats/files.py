@@ -22,14 +22,10 @@ def check_output(
         raise InputError(f"{path}: The extension chooses the format. Use one of {', '.join(suffixes)}.")
     for source in inputs:
         with contextlib.suppress(OSError):
-            if source is not None and os.path.samestat(
-                target.stat(), os.stat(0 if str(source) == "-" else source)
-            ):
+            if source is not None and os.path.samestat(target.stat(), os.stat(0 if str(source) == "-" else source)):
                 raise InputError(f"{path} is an input of this run and will not be overwritten.")
     if os.path.exists(target) and not (target.is_file() and os.access(target, os.W_OK)):
-        raise InputError(
-            f"{path} cannot be written: it is {'read-only' if target.is_file() else 'not a file'}."
-        )
+        raise InputError(f"{path} cannot be written: it is {'read-only' if target.is_file() else 'not a file'}.")
     if not probe:
         return target
     with _complaining(path):
@@ -82,9 +78,7 @@ def _complaining(path: object) -> Iterator[None]:
 def spreadsheet_text(name: object) -> str:
     """A name that a spreadsheet will not run as a formula."""
     text = str(name)
-    risky = text.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) or text.startswith(
-        ("\t", "\r")
-    )
+    risky = text.lstrip().startswith(("=", "+", "-", "@", "＝", "＋", "－", "＠")) or text.startswith(("\t", "\r"))
     return f"'{text}" if risky and not isinstance(name, int) else text
 
 

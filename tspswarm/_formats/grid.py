@@ -147,9 +147,7 @@ def from_frame(frame: Any) -> Grid:
     """A pandas frame, as if it had been saved with its header, and with its index if that names rows."""
     if frame.index.dtype.kind not in "iu" or frame.index.name is not None:
         frame = frame.reset_index(names=frame.index.name or "name", allow_duplicates=True)
-    header = (
-        [] if list(frame.columns) == list(range(frame.shape[1])) else [Row(1, list(map(str, frame.columns)))]
-    )
+    header = [] if list(frame.columns) == list(range(frame.shape[1])) else [Row(1, list(map(str, frame.columns)))]
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     rows = [Row(line, [cell_text(value) for value in row]) for line, row in enumerate(values, 2)]
     return Grid(lambda: itertools.chain(header, rows), "", "data frame")

@@ -72,11 +72,7 @@ def load(
     if isinstance(source, Problem):
         options.allow_only("a Problem")
         return source
-    problem = (
-        _from_file(source, options)
-        if isinstance(source, str | os.PathLike)
-        else _from_object(source, options)
-    )
+    problem = _from_file(source, options) if isinstance(source, str | os.PathLike) else _from_object(source, options)
     warn_of_doubts(problem)
     return problem
 
@@ -105,9 +101,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
     if os.path.exists(path):
         return path
     close = nearest(path.stem, instances)
-    hint = (
-        f"Did you mean the bundled {close[0]}?" if close else f"The bundled ones are {', '.join(instances)}."
-    )
+    hint = f"Did you mean the bundled {close[0]}?" if close else f"The bundled ones are {', '.join(instances)}."
     raise MissingFileError(f"{source}: There is no such file or bundled instance. {hint}")
 
 
@@ -118,9 +112,7 @@ def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
     with blaming(source):
         data = read_bytes(path)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                "It is an .xls or password-protected workbook. Save it as plain .xlsx or as CSV."
-            )
+            raise InputError("It is an .xls or password-protected workbook. Save it as plain .xlsx or as CSV.")
         if data.startswith(b"PK\x03\x04"):
             options.allow_only("a workbook", "metric", "columns", "label", "matrix", "decimal", "sheet")
             return replace(_from_grid(grid.from_workbook(data, options.sheet), name, options), _source=origin)

@@ -55,9 +55,7 @@ def find_layout(grid: Grid) -> Layout | None:
         named = named and (not headings[0] or headings[0] not in names or len(headings) < width)
     if named and headings and (headings[0] not in names or headings[0] in headings[1:]):
         headings = headings[1:] if len(headings) >= width or not headings[0] else headings
-    size = len(headings) or max(
-        width - named, len(body) if grid.short and width - named == len(body) - 1 else 0
-    )
+    size = len(headings) or max(width - named, len(body) if grid.short and width - named == len(body) - 1 else 0)
     return Layout(titles[:-1] if headings else titles, headings, body, margin, named, size)
 
 
@@ -78,11 +76,7 @@ def _numbered_headings(grid: Grid, row: Row, below: list[Row]) -> bool:
     if counting or not below:
         return counting
     counts = any(row.cells == [str(i + first) for i in range(len(row.cells))] for first in (0, 1))
-    return (
-        counts
-        and len(row.cells) > 2
-        and sum(1 for other in grid.rows() if other.line > row.line) == len(row.cells)
-    )
+    return counts and len(row.cells) > 2 and sum(1 for other in grid.rows() if other.line > row.line) == len(row.cells)
 
 
 def is_matrix(grid: Grid, layout: Layout) -> bool:

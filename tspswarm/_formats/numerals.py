@@ -17,8 +17,7 @@ _WRITTEN = {
     for mark, group in (".,", ",.")
 }
 _ANGLE = re.compile(
-    r"([NSEW]?) ?(-?)([\d.,]+) ?(?:°(?: ?([\d.,]+) ?['′](?: ?([\d.,]+) ?(?:\"|′′|''))?)?)? ?([NSEW]?)",
-    re.ASCII,
+    r"([NSEW]?) ?(-?)([\d.,]+) ?(?:°(?: ?([\d.,]+) ?['′](?: ?([\d.,]+) ?(?:\"|′′|''))?)?)? ?([NSEW]?)", re.ASCII
 )
 
 
@@ -84,10 +83,7 @@ def decimal_mark(groups: Iterable[Sequence[str]], delimiter: str) -> str:
 
 
 def parse(
-    cells: Sequence[str],
-    mark: str,
-    place: Callable[[int], str],
-    read: Callable[[str, str], float | None] = value,
+    cells: Sequence[str], mark: str, place: Callable[[int], str], read: Callable[[str, str], float | None] = value
 ) -> Floats:
     """All the cells as numbers. `place` words where the cell with a given index stands."""
     joined = "\n".join(cells)

@@ -61,20 +61,12 @@ def _csv(solution: Solution) -> str:
 
 def solution_json(solution: Solution) -> dict[str, Any]:
     problem, points = solution.problem, solution.problem.coordinates
-    stored: dict[str, Any] = {
-        "fingerprint": problem._fingerprint,
-        "metric": problem.metric,
-        "coordinates": None,
-    }
+    stored: dict[str, Any] = {"fingerprint": problem._fingerprint, "metric": problem.metric, "coordinates": None}
     if problem.metric != "matrix" and points is not None:
         stored["coordinates"] = points.tolist()
-        stored |= {
-            "labels": list(map(json_label, problem.labels)),
-            "fixed_edges": problem.fixed_edges.tolist(),
-        }
+        stored |= {"labels": list(map(json_label, problem.labels)), "fixed_edges": problem.fixed_edges.tolist()}
     history = {
-        name: getattr(solution.history, name).tolist()
-        for name in ("iteration", "evaluations", "seconds", "best")
+        name: getattr(solution.history, name).tolist() for name in ("iteration", "evaluations", "seconds", "best")
     }
     head = {"format": SOLUTION_FORMAT, "format_version": SOLUTION_VERSION, "tspswarm": __version__}
     return head | solution.to_dict() | {"history": history, "problem": stored}
@@ -84,35 +76,24 @@ def _geojson(solution: Solution) -> str:
     degrees, legs = solution.problem._degrees, _legs(solution)
     assert degrees is not None
     line = [
-        [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat]
-        for lon, lat in degrees[solution._stops].tolist()
+        [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat] for lon, lat in degrees[solution._stops].tolist()
     ]
-    summary = {
-        key: value
-        for key, value in solution.to_dict().items()
-        if key in ("instance", "length", "open", "tour")
-    }
+    summary = {key: value for key, value in solution.to_dict().items() if key in ("instance", "length", "open", "tour")}
     features = []
     if len(line) > 1:
         parts = _cut_at_date_line(line)
-        shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
-        features.append(_feature(*shape, {key: value for key, value in summary.items() if key != "tour"}))
+        kind, shape = ("LineString", parts[0]) if len(parts) == 1 else ("MultiLineString", parts)
+        features.append(_feature(kind, shape, {key: value for key, value in summary.items() if key != "tour"}))
     stops = zip(summary["tour"], line, legs, itertools.accumulate(legs), strict=False)
     for order, (label, point, leg, running) in enumerate(stops, 1):
-        features.append(
-            _feature("Point", point, {"order": order, "name": label, "leg": leg, "running": running})
-        )
+        features.append(_feature("Point", point, {"order": order, "name": label, "leg": leg, "running": running}))
     return strict_json(
         {"type": "FeatureCollection", "format_version": SOLUTION_VERSION, **summary, "features": features}
     )
 
 
 def _feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "type": "Feature",
-        "geometry": {"type": kind, "coordinates": coordinates},
-        "properties": properties,
-    }
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
 
 def _cut_at_date_line(line: list[list[float]]) -> list[list[list[float]]]:

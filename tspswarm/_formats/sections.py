@@ -84,9 +84,7 @@ class Section:
             cells = block.split()
             if "," in block:
                 at = next(i for i, cell in enumerate(cells) if "," in cell)
-                raise InputError(
-                    f"{place(at)} holds {cells[at][:40]!r}, but TSPLIB's numbers have no commas."
-                )
+                raise InputError(f"{place(at)} holds {cells[at][:40]!r}, but TSPLIB's numbers have no commas.")
             parts.append(numerals.parse(cells, ".", place))
             if (count := count + len(cells)) > most:
                 break
@@ -129,9 +127,7 @@ class Section:
                 return f"Line {line} begins with {cells[0][:40]!r}, which is not a node number."
             for cell in cells[1:]:
                 if not re.fullmatch(r"[-+.\deE]+", cell) or not np.isfinite(numerals.value(cell, ".") or 0):
-                    return (
-                        f"Line {line} holds {cell[:40]!r}, which is not a finite number with a decimal point."
-                    )
+                    return f"Line {line} holds {cell[:40]!r}, which is not a finite number with a decimal point."
                 if numerals.value(cell, ".") is None:
                     return f"Line {line} holds {cell[:40]!r}, which is not a number."
             if len(cells) - 1 not in axes:
@@ -180,9 +176,7 @@ class Fields:
         try:
             return int(_parse("DIMENSION", self.values["DIMENSION"]))
         except ValueError:
-            raise InputError(
-                f"DIMENSION must be a whole number, not {self.values['DIMENSION'][:40]!r}."
-            ) from None
+            raise InputError(f"DIMENSION must be a whole number, not {self.values['DIMENSION'][:40]!r}.") from None
 
 
 def _refuse_stray_data(text: str, line: int) -> None:

@@ -112,9 +112,7 @@ def _split_header(rows: list[Row], delimiter: str) -> tuple[list[str], list[Row]
         alike = sum(is_numeric(a) and is_numeric(b) for a, b in zip(row.cells, cities[0].cells, strict=False))
         damaged = alike >= (2 if header else 1) or (not header and _numbers_in(row) == len(row.cells))
         if damaged and row.cells[0] != "#" and len(row.cells) <= len(cities[0].cells):
-            raise InputError(
-                f"Line {row.line} is neither a title nor a whole row: {' '.join(row.cells)[:60]!r}."
-            )
+            raise InputError(f"Line {row.line} is neither a title nor a whole row: {' '.join(row.cells)[:60]!r}.")
     return header, cities, above + comments
 
 
@@ -161,7 +159,5 @@ def _labels(rows: list[Row], chosen: Columns) -> list[Hashable] | None:
         name = row.cell(chosen.label)
         if not name or lines.setdefault(name, row.line) != row.line:
             fault = f"repeats the name {name!r} of line {lines[name]}" if name else "has no name"
-            raise InputError(
-                f"Line {row.line} {fault}. Choose another column with --label, or pass --label none."
-            )
+            raise InputError(f"Line {row.line} {fault}. Choose another column with --label, or pass --label none.")
     return typed_labels(list(lines))

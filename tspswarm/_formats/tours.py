@@ -53,12 +53,8 @@ def read_route(path: str | os.PathLike[str], problem: Problem) -> tuple[Ints, bo
             return _indices(data["tour"], problem.labels, problem), data.get("open") is True
         if is_tsplib(text):
             nodes, names = tsplib.read_tour(text), node_numbers(problem)
-            if sorted(nodes) == list(range(len(problem))) and sorted(names) == list(
-                range(1, len(problem) + 1)
-            ):
-                warnings.warn(
-                    f"{path}: The tour counts from 0; it is read as if it counted from 1.", stacklevel=3
-                )
+            if sorted(nodes) == list(range(len(problem))) and sorted(names) == list(range(1, len(problem) + 1)):
+                warnings.warn(f"{path}: The tour counts from 0; it is read as if it counted from 1.", stacklevel=3)
                 nodes = [node + 1 for node in nodes]
             return _indices(nodes, names, problem), "COMMENT: open path" in text[:1000]
         return _listed(text, problem)
@@ -73,9 +69,7 @@ def _listed(text: str, problem: Problem) -> tuple[Ints, bool]:
         raise InputError(f"It cannot be split into cells: {error}.") from None
     if not ours:
         names = [line.strip() for line in text.split("\n") if line.strip()]
-        if len(names) not in (len(problem), len(problem) + 1) or not set(names) <= set(
-            map(str, problem.labels)
-        ):
+        if len(names) not in (len(problem), len(problem) + 1) or not set(names) <= set(map(str, problem.labels)):
             names = names if len(names) == len(problem) else text.replace(",", " ").split()
     returns = len(names) == len(problem) + 1 and names[0] == names[-1]
     return _indices(names[: len(names) - returns], problem.labels, problem), ours and not returns
@@ -101,9 +95,7 @@ def _json(text: str) -> dict[str, Any]:
         raise InputError("It is not a saved solution.")
     version = data.get("format_version", SOLUTION_VERSION)
     if version != SOLUTION_VERSION:
-        raise InputError(
-            f"Its format version is {version!r}; this tspswarm reads {SOLUTION_VERSION}. Upgrade it."
-        )
+        raise InputError(f"Its format version is {version!r}; this tspswarm reads {SOLUTION_VERSION}. Upgrade it.")
     return data
 
 
@@ -137,9 +129,7 @@ def _solution(data: dict[str, Any], problem: Problem) -> Solution:
     if data["problem"]["fingerprint"] != problem._fingerprint:
         raise InputError(f"It was saved for other cities or distances than those of {problem.name}.")
     tour = _indices(data["tour"], problem.labels, problem)
-    if not np.isclose(
-        length := problem.tour_length(tour, open=data["open"]), data["length"], rtol=1e-9, atol=0
-    ):
+    if not np.isclose(length := problem.tour_length(tour, open=data["open"]), data["length"], rtol=1e-9, atol=0):
         raise InputError(f"It gives the length {data['length']}, but its tour measures {length}.")
     steps = data["history"]
     best = [np.inf if value is None else value for value in steps["best"]]
@@ -159,9 +149,7 @@ def _solution(data: dict[str, Any], problem: Problem) -> Solution:
         tour=tour,
         length=length,
         stages=tuple(Stage(stage["name"], stage["length"], stage["seconds"]) for stage in data["stages"]),
-        history=History.from_rows(
-            np.column_stack([steps["iteration"], steps["evaluations"], steps["seconds"], best])
-        ),
+        history=History.from_rows(np.column_stack([steps["iteration"], steps["evaluations"], steps["seconds"], best])),
         notes=tuple(data["notes"]),
         **{name: data[name] for name in names},
     )

@@ -63,9 +63,7 @@ def _nodes(fields: Fields, keyword: str, axes: tuple[int, ...]) -> tuple[list[in
         raise InputError(f"It has no {keyword}.")
     ids, points = fields.sections[keyword].nodes(axes, MAX_POINTS)
     if fields.dimension not in (None, len(ids)):
-        raise InputError(
-            f"DIMENSION declares {fields.dimension} cities, but {len(ids)} were found in {keyword}."
-        )
+        raise InputError(f"DIMENSION declares {fields.dimension} cities, but {len(ids)} were found in {keyword}.")
     order = sorted(range(len(ids)), key=ids.__getitem__)
     return [ids[i] for i in order], points[order]
 
@@ -94,9 +92,7 @@ def _matrix(fields: Fields, size: int, layout: str) -> Floats:
     numbers = section.numbers(needed)
     if len(numbers) != needed:
         found = f"{len(numbers):,}" if len(numbers) < needed else "more"
-        raise InputError(
-            f"{size} cities declared as {layout} need {needed:,} weights, but {found} were found."
-        )
+        raise InputError(f"{size} cities declared as {layout} need {needed:,} weights, but {found} were found.")
     if layout == "FULL_MATRIX":
         return numbers.reshape(size, size)
     matrix = np.zeros((size, size))
@@ -134,14 +130,8 @@ def read_tour(text: str) -> list[int]:
 def tour_text(name: str, comment: str, nodes: list[int]) -> str:
     # tsplib95 takes a keyword for a keyword wherever it stands, even inside a name.
     name = " ".join(name.split())
-    name = (
-        name.lower()
-        if any(word in name for word in ("EOF", "NAME", "TYPE", "COMM", "DIM", "CAP", "_"))
-        else name
-    )
-    head = render(name=f"{name}.tour", comment=comment, type="TOUR", dimension=len(nodes)).removesuffix(
-        "EOF\n"
-    )
+    name = name.lower() if any(word in name for word in ("EOF", "NAME", "TYPE", "COMM", "DIM", "CAP", "_")) else name
+    head = render(name=f"{name}.tour", comment=comment, type="TOUR", dimension=len(nodes)).removesuffix("EOF\n")
     return head + "TOUR_SECTION\n" + "".join(f"{node}\n" for node in nodes) + "-1\nEOF\n"
 
 

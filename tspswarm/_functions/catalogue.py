@@ -43,21 +43,15 @@ FUNCTIONS = {
     "f12": Entry(scalable.penalized_1, -50, 50, -1.0),
     "f13": Entry(scalable.penalized_2, -50, 50, 1.0),
     "f14": Entry(fixed_size.foxholes, -65.536, 65.536, (-31.978335, -31.978335), 0.998003837794),
-    "f15": Entry(
-        fixed_size.kowalik, -5, 5, (0.192833453, 0.190836239, 0.123117296, 0.13576599), 3.07485987806e-4
-    ),
+    "f15": Entry(fixed_size.kowalik, -5, 5, (0.192833453, 0.190836239, 0.123117296, 0.13576599), 3.07485987806e-4),
     "f16": Entry(fixed_size.six_hump_camel, -5, 5, (0.089842013, -0.712656403), -1.03162845349),
     "f17": Entry(fixed_size.branin, (-5, 0), (10, 15), (math.pi, 2.275), 0.39788735773),
     "f18": Entry(fixed_size.goldstein_price, -2, 2, (0.0, -1.0), 3.0),
     "f19": Entry(fixed_size.hartmann_3, 0, 1, (0.114614339, 0.55564885, 0.852546954), -3.86278214782),
     "f20": Entry(fixed_size.hartmann_6, 0, 1, _HARTMANN_6, -3.32236801142),
     "f21": Entry(fixed_size.shekel_5, 0, 10, (4.000037153, 4.000133277) * 2, -10.1531996791),
-    "f22": Entry(
-        fixed_size.shekel_7, 0, 10, (4.000572916, 4.000689366, 3.999489709, 3.999606159), -10.4029405668
-    ),
-    "f23": Entry(
-        fixed_size.shekel_10, 0, 10, (4.000746532, 4.000592934, 3.999663398, 3.999509801), -10.5364098167
-    ),
+    "f22": Entry(fixed_size.shekel_7, 0, 10, (4.000572916, 4.000689366, 3.999489709, 3.999606159), -10.4029405668),
+    "f23": Entry(fixed_size.shekel_10, 0, 10, (4.000746532, 4.000592934, 3.999663398, 3.999509801), -10.5364098167),
 }
 NAMES = {entry.name: number for number, entry in FUNCTIONS.items()}
 
@@ -68,7 +62,5 @@ def find_number(name: object) -> str | None:
     def bare(text: object) -> str:
         return re.sub(r"[-_. ]", "", str(text).lower())
 
-    numbers = {bare(known): number for known, number in NAMES.items()} | {
-        number: number for number in FUNCTIONS
-    }
+    numbers = {bare(known): number for known, number in NAMES.items()} | {number: number for number in FUNCTIONS}
     return numbers.get(bare(name))

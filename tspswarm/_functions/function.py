@@ -61,11 +61,7 @@ class Function:
         """The minimum, if it is also the least value in another box."""
         (lower, upper), (low, high) = np.transpose(self.bounds if bounds is None else bounds), self.bounds.T
         trusted = self.number != "f8" or ((lower >= low) & (upper <= high)).all()
-        return (
-            self.minimum
-            if trusted and ((lower <= self.minimiser) & (self.minimiser <= upper)).all()
-            else None
-        )
+        return self.minimum if trusted and ((lower <= self.minimiser) & (self.minimiser <= upper)).all() else None
 
     def __call__(self, x: Any) -> Any:
         points = np.array(x, np.float64, order="C", ndmin=2)

@@ -4,7 +4,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.jit import lean_kernel
-from tspswarm._keys.sorting import sort_keys
+from tspswarm._keys.sorting import LONGEST_NETWORK, sort_keys, sum_sorted
 from tspswarm._problem.metrics import MATRIX, Distances, distance
 from tspswarm._problem.route import Route
 
@@ -61,14 +61,7 @@ class Codec:
             return orders
         cycles = np.empty((len(keys), self.route.size), np.int64)
         cycles[:, : len(self._lead)] = self._lead
-        _expand(
-            orders,
-            self._spans,
-            self._members,
-            len(self._lead),
-            np.full(self.route.size, -1, np.int64),
-            cycles,
-        )
+        _expand(orders, self._spans, self._members, len(self._lead), np.full(self.route.size, -1, np.int64), cycles)
         return cycles
 
     def encode(self, cycle: Ints) -> Floats:
@@ -76,18 +69,21 @@ class Codec:
         lead = self._lead or ([0] if self._plain else self._chain_through(0))
         at = int((cycle == lead[0]).argmax())
         cycle = np.concatenate((cycle[at:], cycle[:at]))
-        if (
-            len(cycle) > 2
-            and not self.route.directed
-            and (cycle[1] != lead[1] if lead[1:] else cycle[1] > cycle[-1])
-        ):
+        if len(cycle) > 2 and not self.route.directed and (cycle[1] != lead[1] if lead[1:] else cycle[1] > cycle[-1]):
             cycle[1:] = cycle[:0:-1].copy()
         keys = np.empty(len(cycle))
         keys[cycle] = (2 * np.arange(len(cycle)) + 1) / len(cycle) - 1
         return keys[: self.route.cities]
 
     def measure(self, cycles: Ints, out: Floats) -> None:
-        _measure(*self._distances, self.route.gap, cycles, out)
+        _measure(self._distances, self.route.gap, cycles, out)
+
+    def measure_keys(self, keys: Floats, out: Floats) -> None:
+        matrix = self._distances.matrix
+        if self._plain and 0 < len(matrix) <= LONGEST_NETWORK:
+            sum_sorted(keys, matrix, out)
+        else:
+            self.measure(self.decode(keys), out)
 
 
 @lean_kernel
@@ -103,20 +99,10 @@ def _expand(orders: Ints, spans: Ints, members: Ints, lead: int, passed_in: Ints
 
 
 @lean_kernel
-def _measure(kind: int, points: Floats, matrix: Floats, gap: int, cycles: Ints, out: Floats) -> None:
-    distances = Distances(kind, points, matrix)  # numba is slow to take a named tuple from Python.
-    count, size = cycles.shape
-    for row in range(0, count, 2):  # Two at a time, so that each sum waits less for its last addition.
-        other = min(row + 1, count - 1)
-        first, second, a, b = 0.0, 0.0, cycles[row, size - 1], cycles[other, size - 1]
-        if distances.kind == MATRIX and gap < 0:
-            for j in range(size):
-                first += distances.matrix[np.uint64(a), np.uint64(cycles[row, j])]
-                second += distances.matrix[np.uint64(b), np.uint64(cycles[other, j])]
-                a, b = cycles[row, j], cycles[other, j]
-        else:
-            for j in range(size):
-                first += 0.0 if gap in (a, cycles[row, j]) else distance(distances, a, cycles[row, j])
-                second += 0.0 if gap in (b, cycles[other, j]) else distance(distances, b, cycles[other, j])
-                a, b = cycles[row, j], cycles[other, j]
-        out[row], out[other] = first, second
+def _measure(distances: Distances, gap: int, cycles: Ints, out: Floats) -> None:
+    for row in range(len(cycles)):
+        total, previous = 0.0, cycles[row, -1]
+        for city in cycles[row]:
+            total += 0.0 if gap in (previous, city) else distance(distances, previous, city)
+            previous = city
+        out[row] = total

@@ -64,9 +64,7 @@ def transpose(_: Any, source: Any, start: Any, stride: Any, target: Any, to: Any
         block = [builder.load(row(0, i), align=8) for i in range(8)]
         for _ in range(3):  # Three perfect shuffles swap the three bits of a row with those of a column.
             halves = [_indices([half + k // 2 + 8 * (k % 2) for k in range(8)]) for half in (0, 4)]
-            block = [
-                builder.shuffle_vector(block[i], block[i + 4], half) for i in range(4) for half in halves
-            ]
+            block = [builder.shuffle_vector(block[i], block[i + 4], half) for i in range(4) for half in halves]
         for i, vector in enumerate(block):
             builder.store(vector, row(3, i), align=8)
 

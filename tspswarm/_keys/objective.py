@@ -50,13 +50,13 @@ class TourLength:
         return done
 
     def _evaluate(self, keys: Floats, out: Floats) -> int:
-        cycles = self._codec.decode(keys)
-        self._codec.measure(cycles, out)
+        if self._on_start or not self._network:
+            self._codec.measure_keys(keys, out)
         if self._on_start:
-            self._on_start(cycles[out.argmin()].copy())
+            self._on_start(self._codec.decode(keys[out.argmin()][None])[0])
             self._on_start = None
         if self._network:
-            self._improve(self._network, keys, cycles)
+            self._improve(self._network, keys, cycles := self._codec.decode(keys))
             self._codec.measure(cycles, out)
             for row in out.argsort(kind="stable")[:_KEPT]:
                 self._kept.setdefault(out[row], cycles[row].copy())
@@ -64,7 +64,7 @@ class TourLength:
         best = out.argmin()
         if out[best] < self._best:
             self._best = out[best]
-            self._on_gain(cycles[best].copy())
+            self._on_gain(self._codec.decode(keys[best][None])[0])
         return len(keys)
 
     def _improve(self, network: Network, keys: Floats, cycles: Ints) -> None:

@@ -24,15 +24,10 @@ def reproduce(report: Report) -> str:
     _parameters(report)
     _diagonal(report)
     report.add(
-        "## Diversity",
-        "The paper's eq 3: the mean squared distance of coordinates from the population's centroid.",
+        "## Diversity", "The paper's eq 3: the mean squared distance of coordinates from the population's centroid."
     )
-    spread = tables.run(
-        _PROTOCOL, report, "diversity", ["f1", "f5", "f8", "f9"], ["sca", "msca"], diversity=True
-    )
-    report.figure(
-        "diversity", "Diversity", [partial(plot_diversity, spread, problem=name) for name in spread.problems]
-    )
+    spread = tables.run(_PROTOCOL, report, "diversity", ["f1", "f5", "f8", "f9"], ["sca", "msca"], diversity=True)
+    report.figure("diversity", "Diversity", [partial(plot_diversity, spread, problem=name) for name in spread.problems])
     return f"{summary} {tables.shift_test(_PROTOCOL, report, study)}"
 
 
@@ -53,9 +48,7 @@ def _ranks(report: Report, study: Comparison) -> None:
 def _rank_sums(report: Report, study: Comparison) -> None:
     ours, cells, rows = tables.by_function(study), published("msca", "3"), []
     for p_value, sign in zip(cells[::2], cells[1::2], strict=True):
-        p, effect = rank_sum(
-            ours[sign.function, "msca"]["values"], ours[sign.function, sign.algorithm]["values"]
-        )
+        p, effect = rank_sum(ours[sign.function, "msca"]["values"], ours[sign.function, sign.algorithm]["values"])
         outcome = "=" if p >= ALPHA else "+" if effect > 0.5 else "-"
         word = "flagged" if sign.flag else "agrees" if outcome == sign.value else "differs"
         rows.append([sign.function, sign.algorithm, p_value.value, f"{p:.2g}", sign.value, outcome, word])
@@ -72,7 +65,8 @@ def _rank_sums(report: Report, study: Comparison) -> None:
     report.add(
         "## Table 3: rank-sum tests",
         "MSCA against each other algorithm, at 0.05 and uncorrected, as in the paper: + where MSCA is better, - where "
-        f"it is worse. A cell agrees if its outcome is the same: {sum(row[-1] == 'agrees' for row in rows)} of {len(rows)} do.",
+        f"it is worse. A cell agrees if its outcome is the same: {sum(row[-1] == 'agrees' for row in rows)} of "
+        f"{len(rows)} do.",
         Table(["against", "published +/=/-", "our +/=/-"], tallies),
         Table(["function", "against", "published p", "our p", "published", "ours", "verdict"], rows, names=2),
     )
@@ -90,8 +84,10 @@ def _times(report: Report, study: Comparison) -> None:
         rows.append([function, name, f"{a:.2f}", f"{b:.2f}", "agrees" if 0.5 <= a / b <= 2 else "differs"])
     report.add(
         "## Table 4: run times",
-        "Times are relative to SCA's, since the paper's are of another program on another machine. A ratio agrees if it "
-        f"is within a factor of 2. All of SCA's runs took {theirs['total', 'sca']:.0f} s there and {ours['total', 'sca']:.1f} s here.",
+        "Times are relative to SCA's, since the paper's are of another program on another machine. A ratio "
+        "agrees if it "
+        f"is within a factor of 2. All of SCA's runs took {theirs['total', 'sca']:.0f} s there and "
+        f"{ours['total', 'sca']:.1f} s here.",
         Table(["function", "algorithm", "published", "ours", "verdict"], rows, names=2),
     )
 
@@ -102,7 +98,8 @@ def _parameters(report: Report) -> None:
     study = tables.run(_PROTOCOL, report, "parameters", ["f3", "f5", "f6", "f8", "f12", "f13"], names)
     report.add(
         "## Table 5: parameters",
-        "Settings are named lambda1/beta1/lambda2. The paper's text has eight and ranks 2.5/0.5/1.5 first; the copy of its "
+        "Settings are named lambda1/beta1/lambda2. The paper's text has eight and ranks 2.5/0.5/1.5 first; the "
+        "copy of its "
         "table that was transcribed lacks 2/1/2.",
     )
     tables.add_cells(_PROTOCOL, report, published("msca", "5"), study)
@@ -112,7 +109,8 @@ def _parameters(report: Report) -> None:
         for s in study.standings
     ]
     report.add(
-        f"Our means above the minimum for all eight. Friedman's test across the functions gives p = {study.friedman_p:.2g}.",
+        "Our means above the minimum for all eight. Friedman's test across the functions gives p = "
+        f"{study.friedman_p:.2g}.",
         Table(["setting", *study.problems, "mean rank"], rows),
     )
 
@@ -128,7 +126,8 @@ def _diagonal(report: Report) -> None:
     ours = tables.by_function(study)
     report.add(
         "## A start on the diagonal",
-        "If each individual of the main swarm starts with all its coordinates equal, its steps keep it on the diagonal, where "
+        "If each individual of the main swarm starts with all its coordinates equal, its steps keep it on the "
+        "diagonal, where "
         "these minimisers lie. The paper describes no such start; that its table arose this way is only a conjecture.",
         Table(
             ["function", "published mean", "our mean", "with a diagonal start"],

@@ -39,11 +39,7 @@ class Report:
         self._parts += [part.markdown() if isinstance(part, Table) else part for part in parts]
 
     def figure(
-        self,
-        name: str,
-        caption: str,
-        panels: Sequence[Callable[[Any], Any]],
-        size: tuple[float, float] = (6.4, 4.2),
+        self, name: str, caption: str, panels: Sequence[Callable[[Any], Any]], size: tuple[float, float] = (6.4, 4.2)
     ) -> None:
         save_panels(self.folder / f"{name}.png", panels, size)
         self.add(f"![{caption}]({name}.png)")

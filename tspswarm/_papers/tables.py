@@ -58,17 +58,13 @@ def results(protocol: Protocol, report: Report) -> tuple[Comparison, str]:
     )
     verdicts = add_cells(protocol, report, published(protocol.name, protocol.table), own)
     report.add("## Convergence")
-    report.figure(
-        "convergence", "Convergence", [partial(plot_convergence, own, problem=name) for name in own.problems]
-    )
+    report.figure("convergence", "Convergence", [partial(plot_convergence, own, problem=name) for name in own.problems])
     everyone, proposed = sum(verdicts.values(), Counter()), verdicts[protocol.name]
     counts = [f"{tally['agrees']} of {tally.total() - tally['flagged']}" for tally in (everyone, proposed)]
     return study, f"{counts[0]} published figures agree, and {counts[1]} for {protocol.name} itself."
 
 
-def add_cells(
-    protocol: Protocol, report: Report, cells: list[Cell], study: Comparison
-) -> dict[str, Counter[str]]:
+def add_cells(protocol: Protocol, report: Report, cells: list[Cell], study: Comparison) -> dict[str, Counter[str]]:
     """Set published cells beside ours, and return each algorithm's verdicts."""
     ours, verdicts = by_function(study), {name: Counter[str]() for name in study.algorithms}
     statistics = list(dict.fromkeys(cell.statistic for cell in cells))
@@ -110,33 +106,25 @@ def shift_test(protocol: Protocol, report: Report, plain: Comparison) -> str:
         [
             number,
             name,
-            *(
-                max(side[number, name]["median"] - side[number, name]["optimum"], 0.0)
-                for side in (before, after)
-            ),
+            *(max(side[number, name]["median"] - side[number, name]["optimum"], 0.0) for side in (before, after)),
         ]
         for number, name in before
     ]
     standings = [
         [
             a["algorithm"],
-            *(
-                cell
-                for s in (a, b)
-                for cell in (f"{s['mean_rank']:.2f}", f"{s['wins']}/{s['ties']}/{s['losses']}")
-            ),
+            *(cell for s in (a, b) for cell in (f"{s['mean_rank']:.2f}", f"{s['wins']}/{s['ties']}/{s['losses']}")),
         ]
         for a, b in zip(plain.standings, shifted.standings, strict=True)
     ]
     report.add(
         "## The shift test",
-        "The paper does not have this. Each minimiser is moved off the origin and the diagonal, in the same box, and two "
-        "controls join: differential evolution and uniform sampling. Wins, ties and losses count rank-sum tests against "
+        "The paper does not have this. Each minimiser is moved off the origin and the diagonal, in the same box, "
+        "and two "
+        "controls join: differential evolution and uniform sampling. Wins, ties and losses count rank-sum tests "
+        "against "
         "every other algorithm on every function, with Holm's correction.",
-        Table(
-            ["algorithm", "mean rank", "win/tie/loss", "mean rank, shifted", "win/tie/loss, shifted"],
-            standings,
-        ),
+        Table(["algorithm", "mean rank", "win/tie/loss", "mean rank, shifted", "win/tie/loss, shifted"], standings),
         f"Friedman's test: p = {plain.friedman_p:.2g}; shifted, p = {shifted.friedman_p:.2g}.",
         Table(["function", "algorithm", "median above the minimum", "the same, shifted"], errors, names=2),
     )
@@ -149,4 +137,4 @@ def shift_test(protocol: Protocol, report: Report, plain: Comparison) -> str:
     for study in (plain, shifted):
         ranks = {standing["algorithm"]: standing["mean_rank"] for standing in study.standings}
         places.append(1 + sum(rank < ranks[protocol.name] for rank in ranks.values()))
-    return f"Of {len(plain.algorithms)} algorithms it ranks number {places[0]}, and number {places[1]} on shifted functions."
+    return f"Of {len(plain.algorithms)} algorithms it ranks number {places[0]}, and {places[1]} once shifted."

@@ -33,8 +33,10 @@ def reproduce(report: Report) -> str:
     ]
     report.add(
         "# SSA and ISSA on 51 cities (Li, Tong and Fu 2023)",
-        "The paper gives a figure but no lengths, and names neither its instance nor its decoding. Here they are eil51, "
-        "whose optimum is 426, and keys in [-1, 1] sorted in rising order. The population is 500. The control, random, samples "
+        "The paper gives a figure but no lengths, and names neither its instance nor its decoding. Here they are "
+        "eil51, "
+        "whose optimum is 426, and keys in [-1, 1] sorted in rising order. The population is 500. The control, "
+        "random, samples "
         "keys blindly. Our ISSA is an interpretation of the paper.",
         "The claim *agrees* where ISSA wins the rank-sum test at 0.05, with Holm's correction.",
         Table(["claim", "verdict"], claims),
@@ -45,12 +47,10 @@ def reproduce(report: Report) -> str:
         x = "evaluations" if "evaluations" in budget else "iteration"
         report.figure(name, "Convergence", [partial(plot_convergence, study, x=x)])
         best = [min(runs, key=lambda run: run.value) for runs in study._groups[problem.name].values()]
-        options = {"refine": "none", "population": 500, "jobs": 1} | budget
+        options: dict[str, Any] = {"refine": "none", "population": 500, "jobs": 1} | budget
         tours = [partial(plot_tour, solve(problem, run.algorithm, seed=run.seed, **options)) for run in best]
         report.figure(f"{name}-tours", "The best tours", tours, (5.6, 6))
-    means = ", ".join(
-        f"{result['algorithm']} {result['mean']:.0f}" for result in studies["iterations"].results
-    )
+    means = ", ".join(f"{result['algorithm']} {result['mean']:.0f}" for result in studies["iterations"].results)
     return f"Mean lengths are {means}; the optimum is 426. The claim that ISSA beats SSA {claims[0][1]}."
 
 

@@ -36,9 +36,7 @@ def animate(solution: Solution, *, frames: int = 40) -> Animation:
     check_solution(solution)
     snapshots, problem = solution._snapshots, solution.problem
     if not snapshots:
-        raise InputError(
-            "Only a solution fresh from `solve`, of up to 20,000 cities, holds its earlier tours."
-        )
+        raise InputError("Only a solution fresh from `solve`, of up to 20,000 cities, holds its earlier tours.")
     canvas = FigureCanvasAgg(Figure(figsize=(5, 5), dpi=90))
     ax = canvas.figure.subplots()
     xy = draw_cities(ax, problem)

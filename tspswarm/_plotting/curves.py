@@ -42,33 +42,21 @@ def _series(source: Any, problem: object) -> _Series:
     if isinstance(source, Comparison):
         name = source._choose(problem)
         histories = {a: [run.history for run in runs] for a, runs in source._groups[name].items()}
-        return _Series(
-            name, histories, source._problems[name]["optimum"], source._problems[name]["kind"] == "instance"
-        )
+        return _Series(name, histories, source._problems[name]["optimum"], source._problems[name]["kind"] == "instance")
     items = list(source) if isinstance(source, list | tuple) else [source]
     if not items or not any(all(isinstance(item, kind) for item in items) for kind in (Solution, Result)):
         raise InputError("Expected a Comparison, a Solution, a Result, or a list of solutions or of results.")
     tours, histories = isinstance(items[0], Solution), {}
     for item in items:
         histories.setdefault(
-            item.algorithm
-            if not tours or item.refine == "none"
-            else f"{item.algorithm}, refine {item.refine}",
-            [],
+            item.algorithm if not tours or item.refine == "none" else f"{item.algorithm}, refine {item.refine}", []
         ).append(item.history)
     optima = {item.optimum if tours else item.minimum for item in items}
-    return _Series(
-        items[0].problem.name if tours else "", histories, optima.pop() if len(optima) == 1 else None, tours
-    )
+    return _Series(items[0].problem.name if tours else "", histories, optima.pop() if len(optima) == 1 else None, tours)
 
 
 def plot_convergence(
-    source: Any,
-    ax: Axes | None = None,
-    *,
-    x: str | None = None,
-    problem: object = None,
-    log: bool | None = None,
+    source: Any, ax: Axes | None = None, *, x: str | None = None, problem: object = None, log: bool | None = None
 ) -> Axes:
     """Draw the best value so far: for several runs, their median and the band between their quartiles.
 
@@ -81,11 +69,7 @@ def plot_convergence(
     engine = any(getattr(getattr(item, "_settings", item), "refine", "") == "full" for item in items)
     axis = _AXES[one_of("x axis", x or ("seconds" if engine else "iteration"), _AXES)]
     handles, names = _draw_bands(
-        ax,
-        series,
-        axis,
-        lambda history: series.shown(history.best),
-        False if series.tours and log is None else log,
+        ax, series, axis, lambda history: series.shown(history.best), False if series.tours and log is None else log
     )
     if series.tours and series.optimum is not None:
         handles.append(ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":"))
@@ -108,13 +92,9 @@ def plot_diversity(source: Any, ax: Axes | None = None, *, problem: object = Non
     """Draw the population's spread by iteration, from results or a comparison made with `diversity=True`."""
     series = _series(source, problem)
     if any(history.diversity is None for group in series.histories.values() for history in group):
-        raise InputError(
-            "No diversity was recorded. Pass diversity=True to minimize, or to compare on functions."
-        )
+        raise InputError("No diversity was recorded. Pass diversity=True to minimize, or to compare on functions.")
     ax = style.axes_or_new(ax)
-    style.legend(
-        ax, *_draw_bands(ax, series, "iteration", lambda history: np.asarray(history.diversity), None)
-    )
+    style.legend(ax, *_draw_bands(ax, series, "iteration", lambda history: np.asarray(history.diversity), None))
     ax.set_ylabel("diversity")
     return ax
 
@@ -130,15 +110,11 @@ def _draw_bands(
     ):
         low, middle, high = drawn(band)
         steps = "steps-post" if len(group) == 1 else "default"
-        handles += ax.plot(
-            grid, middle, linewidth=1.5, drawstyle=steps, marker="o" if len(grid) == 1 else "", **look
-        )
+        handles += ax.plot(grid, middle, linewidth=1.5, drawstyle=steps, marker="o" if len(grid) == 1 else "", **look)
         if len(group) > 1:
             ax.fill_between(grid, low, high, color=look["color"], alpha=0.18, linewidth=0)
     runs = max(map(len, series.histories.values()))
-    style.title(
-        ax, ": ".join(filter(None, [series.name, f"median and quartiles of {runs} runs" * (runs > 1)]))
-    )
+    style.title(ax, ": ".join(filter(None, [series.name, f"median and quartiles of {runs} runs" * (runs > 1)])))
     ax.set_xlabel(axis)
     style.tidy(ax)
     return handles, list(series.histories)
@@ -162,32 +138,22 @@ def plot_spread(
         raise InputError(f"Expected a Comparison, not {type(comparison).__name__}.")
     series, ax = _series(comparison, problem), style.axes_or_new(ax)
     groups = [
-        series.shown([run.value for run in runs]).astype(float)
-        for runs in comparison._groups[series.name].values()
+        series.shown([run.value for run in runs]).astype(float) for runs in comparison._groups[series.name].values()
     ]
     drawn = fit_scale(ax, np.concatenate(groups), False if series.tours and log is None else log)
     for place, (values, look) in enumerate(zip(groups, style.line_styles(series.histories), strict=True)):
         finite = drawn(values[np.isfinite(values)])
         ax.boxplot(
-            finite,
-            positions=[place],
-            widths=0.5,
-            whis=(0, 100),
-            medianprops={"color": look["color"], "linewidth": 2},
+            finite, positions=[place], widths=0.5, whis=(0, 100), medianprops={"color": look["color"], "linewidth": 2}
         )
         ax.plot(
-            place + np.linspace(-0.17, 0.17, len(finite)),
-            finite,
-            "o",
-            color=look["color"],
-            markersize=3.5,
-            alpha=0.7,
+            place + np.linspace(-0.17, 0.17, len(finite)), finite, "o", color=look["color"], markersize=3.5, alpha=0.7
         )
     if series.tours and series.optimum is not None:
         line = ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":")
         style.legend(ax, [line], [f"optimum {series.optimum}"])
     names = list(map(plain, series.histories))
-    slant = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 45 else {}
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 45 else {}
     ax.set_xticks(range(len(names)), names, **style.literal(names), **slant)
     ax.set_ylabel(f"final {series.quantity}")
     style.title(ax, series.name)

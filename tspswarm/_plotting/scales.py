@@ -35,9 +35,7 @@ def fit_scale(ax: Axes, values: Floats, log: bool | None) -> Callable[[Any], Flo
     ax.set_ylim(10 ** (low - (3 if floor else 1) * margin), 10 ** (high + margin))
     step = next(step for step in (1, 2, 5, 10, 20, 50, 100) if (high - low) / step < 7)
     powers = range(
-        math.ceil((low + 0.04 * (high - low) * bool(floor)) / step) * step,
-        math.floor(high + margin) + 1,
-        step,
+        math.ceil((low + 0.04 * (high - low) * bool(floor)) / step) * step, math.floor(high + margin) + 1, step
     )
     ticks = {10.0**power: f"$10^{{{power}}}$" for power in powers} | ({floor: "0"} if floor else {})
     ax.set_yticks(list(ticks), list(ticks.values()))

@@ -17,18 +17,27 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 BLACK, GREY, INDIGO, WINE, OLIVE = "#000000", "#888888", "#332288", "#882255", "#999933"
 # No two that one paper compares share a colour.
 _COLOURS = {
-    **{
-        "ssa": BLUE,
-        "issa": RED,
-        "missa": WINE,
-        "gssa": INDIGO,
-        "wssa": OLIVE,
-        "lssa": SKY,
-        "sca": BLUE,
-        "msca": RED,
-    },
-    **{"gwo": GREEN, "woa": ORANGE, "pso": PINK, "tvacpso": PINK, "gsa": PINK, "hho": ORANGE, "abc": ORANGE},
-    **{"dtlbo": INDIGO, "hsca": SKY, "cosca": WINE, "mesca": OLIVE, "de": BLACK, "random": GREY},
+    "ssa": BLUE,
+    "issa": RED,
+    "missa": WINE,
+    "gssa": INDIGO,
+    "wssa": OLIVE,
+    "lssa": SKY,
+    "sca": BLUE,
+    "msca": RED,
+    "gwo": GREEN,
+    "woa": ORANGE,
+    "pso": PINK,
+    "tvacpso": PINK,
+    "gsa": PINK,
+    "hho": ORANGE,
+    "abc": ORANGE,
+    "dtlbo": INDIGO,
+    "hsca": SKY,
+    "cosca": WINE,
+    "mesca": OLIVE,
+    "de": BLACK,
+    "random": GREY,
 }
 _SPARE = (GREEN, ORANGE, PINK, SKY, INDIGO, WINE, OLIVE)
 _DASHES = ("-", "--", "-.", ":")
@@ -36,12 +45,8 @@ _DASHES = ("-", "--", "-.", ":")
 
 def line_styles(algorithms: Iterable[str]) -> list[dict[str, Any]]:
     """An algorithm always has the same colour. Where two in a figure share one, their dashes differ."""
-    colours = [
-        _COLOURS.get(name) or _SPARE[zlib.crc32(ascii(name).encode()) % len(_SPARE)] for name in algorithms
-    ]
-    return [
-        {"color": c, "linestyle": _DASHES[colours[:i].count(c) % len(_DASHES)]} for i, c in enumerate(colours)
-    ]
+    colours = [_COLOURS.get(name) or _SPARE[zlib.crc32(ascii(name).encode()) % len(_SPARE)] for name in algorithms]
+    return [{"color": c, "linestyle": _DASHES[colours[:i].count(c) % len(_DASHES)]} for i, c in enumerate(colours)]
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
@@ -57,11 +62,7 @@ def row_of_axes(axes: Sequence[Axes] | None, count: int, width: float) -> list[A
         return list(getattr(axes, "flat", axes))
     import matplotlib.pyplot as plt
 
-    return list(
-        plt.subplots(1, count, figsize=(width * count, width + 0.4), layout="constrained", squeeze=False)[1][
-            0
-        ]
-    )
+    return list(plt.subplots(1, count, figsize=(width * count, width + 0.4), layout="constrained", squeeze=False)[1][0])
 
 
 def tidy(ax: Axes) -> None:
@@ -72,19 +73,15 @@ def literal(texts: Iterable[object]) -> dict[str, Any]:
     """Text properties that show these names as they are: no mathtext, and a font that has their letters."""
     needed = frozenset(letter for text in texts for letter in plain(text) if not letter.isascii())
     families = list(rcParams["font.family"])
-    return {
-        "parse_math": False,
-        "usetex": False,
-        "fontfamily": families + _fallbacks(needed, tuple(families)),
-    }
+    return {"parse_math": False, "usetex": False, "fontfamily": families + _fallbacks(needed, tuple(families))}
 
 
 def title(ax: Axes, *lines: str) -> None:
     ax.set_title("\n".join(map(plain, lines)), fontsize=10, **literal(lines))
 
 
-def legend(ax: Axes, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
-    box = ax.legend(handles, [" "] * len(labels), fontsize=8, framealpha=0.8, edgecolor="none", **options)
+def legend(owner: Any, handles: Sequence[Any], labels: Sequence[str], **options: Any) -> None:
+    box = owner.legend(handles, [" "] * len(labels), fontsize=8, framealpha=0.8, edgecolor="none", **options)
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set(text=plain(label), **literal(labels))
 

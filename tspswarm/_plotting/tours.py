@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -34,13 +35,9 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
     if len(problem) <= _FEW if labels is None else labels:
         text = style.literal(problem.labels)
         for name, point in zip(problem.labels, xy, strict=True):
-            ax.annotate(
-                plain(name), tuple(point), xytext=(5, 4), textcoords="offset points", fontsize=8, **text
-            )
+            ax.annotate(plain(name), tuple(point), xytext=(5, 4), textcoords="offset points", fontsize=8, **text)
         ax.margins(0.1)
-    style.legend(
-        ax, marks, ["start", "end"][: len(marks)], loc="upper right", bbox_to_anchor=(1, -0.06), ncols=2
-    )
+    style.legend(ax, marks, ["start", "end"][: len(marks)], loc="upper right", bbox_to_anchor=(1, -0.06), ncols=2)
     method = textwrap.wrap(solution.method, 48)
     style.title(ax, f"{problem.name}: {'path' if solution.open else 'length'} {solution._verdict}", *method)
     return ax
@@ -60,12 +57,10 @@ def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -
     check_solution(second)
     problem = first.problem
     if problem._fingerprint != second.problem._fingerprint:
-        raise InputError(
-            f"The routes belong to different problems, {problem.name} and {second.problem.name}."
-        )
+        raise InputError(f"The routes belong to different problems, {problem.name} and {second.problem.name}.")
     ax = style.axes_or_new(ax, (6, 6))
     xy, a, b = draw_cities(ax, problem), _edges(first), _edges(second)
-    groups = [
+    groups: list[tuple[Ints, str, Any, str]] = [
         (np.intersect1d(a, b), "#BBBBBB", "-", "in both"),
         (np.setdiff1d(a, b), style.BLUE, "-", f"only in the first, of length {first.length:.10g}"),
         (np.setdiff1d(b, a), style.RED, "--", f"only in the second, of length {second.length:.10g}"),
@@ -73,9 +68,7 @@ def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -
     handles = []
     for edges, colour, dashes, _ in groups:
         ends = np.column_stack(np.divmod(edges, len(problem)))
-        ax.add_collection(
-            LineCollection(xy[ends], colors=colour, linestyles=dashes, linewidths=1.3 * _width(len(xy)))
-        )  # type: ignore[arg-type]
+        ax.add_collection(LineCollection(xy[ends], colors=colour, linestyles=dashes, linewidths=1.3 * _width(len(xy))))
         handles.append(Line2D([], [], color=colour, linestyle=dashes))
     names = [f"{len(edges)} edges {name}" for edges, *_, name in groups]
     style.legend(ax, handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.1))
@@ -101,9 +94,7 @@ def draw_cities(ax: Axes, problem: Problem) -> Floats:
     """Set up the axes, dot the cities unless they would hide the route, and return their positions."""
     xy, aspect = positions(problem), 1.0
     dots = min(4.5, 60 / math.sqrt(len(xy)))
-    ax.plot(
-        *xy.T, "o" if len(xy) <= 3000 else " ", color="#333333", markersize=dots, markeredgewidth=0, zorder=3
-    )
+    ax.plot(*xy.T, "o" if len(xy) <= 3000 else " ", color="#333333", markersize=dots, markeredgewidth=0, zorder=3)
     if problem._degrees is not None:
         ax.set(xlabel="longitude (°E)", ylabel="latitude (°N)")
         # A degree of longitude shrinks toward the poles; this keeps kilometres equal both ways.
@@ -128,15 +119,6 @@ def draw_route(ax: Axes, points: Floats) -> Line2D:
 def _draw_arrows(ax: Axes, points: Floats) -> None:
     steps = np.diff(points, axis=0)
     longest = np.argsort(-np.hypot(*steps.T))[:60]
-    head = {
-        "arrowstyle": "-|>",
-        "color": style.BLUE,
-        "linewidth": 0,
-        "shrinkA": 0,
-        "shrinkB": 0,
-        "mutation_scale": 13,
-    }
+    head = {"arrowstyle": "-|>", "color": style.BLUE, "linewidth": 0, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 13}
     for leg in longest[steps[longest].any(axis=1)]:
-        ax.annotate(
-            "", tuple(points[leg] + 0.6 * steps[leg]), tuple(points[leg] + 0.5 * steps[leg]), arrowprops=head
-        )
+        ax.annotate("", tuple(points[leg] + 0.6 * steps[leg]), tuple(points[leg] + 0.5 * steps[leg]), arrowprops=head)

@@ -82,9 +82,7 @@ class Problem:
         `inf` means no road. Negative costs count as they are, and the diagonal is ignored.
         """
         if hasattr(matrix, "toarray"):
-            raise InputError(
-                "A sparse matrix is ambiguous. Pass a dense one, with inf where there is no road."
-            )
+            raise InputError("A sparse matrix is ambiguous. Pass a dense one, with inf where there is no road.")
         if hasattr(matrix, "columns"):
             matrix, labels = _aligned_frame(matrix, labels)
         if hasattr(matrix, "__len__"):
@@ -230,12 +228,7 @@ class Problem:
         return f"Problem({self.name!r}: {self._summary})"
 
     def _repr_html_(self) -> str:
-        facts = {
-            "Problem": self.name,
-            "Size": self._summary,
-            "Read as": self._reading,
-            "Optimum": self.optimum,
-        }
+        facts = {"Problem": self.name, "Size": self._summary, "Read as": self._reading, "Optimum": self.optimum}
         return html_card([(k, v) for k, v in facts.items() if v], html_sketch(self._positions))
 
 

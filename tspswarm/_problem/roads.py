@@ -61,9 +61,7 @@ def edge_lengths(graph: Any, weight: str | None) -> dict[tuple[int, int], float]
         if a == b:
             continue
         if not weighted and weight and (names := [k for k in ("length", "distance", "cost") if k in data]):
-            raise InputError(
-                f"The edges have no {weight!r}. Pass weight={names[0]!r}, or None to count steps."
-            )
+            raise InputError(f"The edges have no {weight!r}. Pass weight={names[0]!r}, or None to count steps.")
         value = data.get(weight) if weighted else 1
         if not isinstance(value, numbers.Real) or math.isnan(value):
             raise InputError(f"The edge from {a!r} to {b!r} needs a number as its {weight!r}, not {value!r}.")

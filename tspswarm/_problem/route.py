@@ -84,10 +84,6 @@ class Route:
         for a, b in self.fixed_edges.tolist():
             if following[a] != b and (self.directed or following[b] != a):
                 if self.gap in (a, b):
-                    return (
-                        f"does not start at {self._name(b)}"
-                        if a == self.gap
-                        else f"does not end at {self._name(a)}"
-                    )
+                    return f"does not start at {self._name(b)}" if a == self.gap else f"does not end at {self._name(a)}"
                 return f"leaves out the fixed edge from {self._name(a)} to {self._name(b)}"
         return None

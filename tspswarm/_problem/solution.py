@@ -110,9 +110,7 @@ class Solution:
         text = number(self.length) + " km" * (self.problem.metric == "great-circle")
         if self.gap_percent is not None:
             return text + (
-                f", {self.gap_percent:.3g}% above the optimum {self.optimum}"
-                if self.gap_percent
-                else ", optimal"
+                f", {self.gap_percent:.3g}% above the optimum {self.optimum}" if self.gap_percent else ", optimal"
             )
         return text + ", optimal" * (self.stop_reason == "optimal" or self.lower_bound == self.length)
 

@@ -28,7 +28,7 @@ def float_array(what: str, values: Any) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         if np.ma.isMaskedArray(values):
-            values = values.astype(float).filled(np.nan)
+            values = np.ma.filled(values.astype(float), np.nan)
         return np.array(values, np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be numbers, in rows of equal length: {error}") from None
@@ -59,11 +59,7 @@ def check_on_earth(coordinates: Floats, labels: Sequence[Hashable]) -> None:
     for column, (what, limit) in enumerate([("latitude", 90), ("longitude", 360)]):
         if (bad := np.flatnonzero(np.abs(coordinates[:, column]) > limit)).size:
             swapped = column == 0 and np.abs(coordinates[:, 1]).max() <= 90
-            hint = (
-                "Are latitude and longitude swapped?"
-                if swapped
-                else "If these are planar, use metric euclidean."
-            )
+            hint = "Are latitude and longitude swapped?" if swapped else "If these are planar, use metric euclidean."
             raise InputError(
                 f"City {labels[bad[0]]!r} has the impossible {what} {coordinates[bad[0], column]:g}. {hint}"
             )
@@ -86,9 +82,7 @@ def city_indices(what: str, values: Any, count: int) -> Ints:
     if array.size and array.dtype.kind not in "iu":
         raise InputError(f"{what} must hold integer city indices, not {array.dtype} values.")
     if (outside := array[(array < 0) | (array >= count)]).size:
-        raise InputError(
-            f"{what} holds {outside[0]}, but in Python cities are counted from 0 to {count - 1}."
-        )
+        raise InputError(f"{what} holds {outside[0]}, but in Python cities are counted from 0 to {count - 1}.")
     return np.array(array, np.int64, order="C")
 
 
@@ -98,9 +92,9 @@ def checked_tour(tour: Any, labels: Sequence[Hashable]) -> Ints:
         raise InputError(f"The tour must be a flat sequence, not of shape {order.shape}.")
     visits = np.bincount(order, minlength=len(labels))
     if visits.max() > 1:
-        raise InputError(f"The tour visits city {labels[visits.argmax()]!r} more than once.")
+        raise InputError(f"The tour visits city {labels[int(visits.argmax())]!r} more than once.")
     if visits.min() == 0:
         raise InputError(
-            f"The tour has {order.size} of the {len(labels)} cities; it leaves out {labels[visits.argmin()]!r}."
+            f"The tour has {order.size} of the {len(labels)} cities; it leaves out {labels[int(visits.argmin())]!r}."
         )
     return order

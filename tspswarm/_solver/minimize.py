@@ -133,13 +133,9 @@ def checked_bounds(bounds: Any, dim: int | None) -> tuple[Floats, Floats]:
     if dim is not None and box.shape in ((2,), (1, 2)):
         box = np.tile(box, (dim, 1))
     if box.ndim != 2 or box.shape[1] != 2 or len(box) == 0 or dim not in (None, len(box)):
-        raise InputError(
-            f"Bounds must be {dim or 'a list of'} (lower, upper) pairs, not of shape {box.shape}."
-        )
+        raise InputError(f"Bounds must be {dim or 'a list of'} (lower, upper) pairs, not of shape {box.shape}.")
     for j in np.flatnonzero(~((box[:, 0] <= box[:, 1]) & (np.abs(box).max(axis=1) <= 1e300))):
-        raise InputError(
-            f"Bounds must be finite and in order, but coordinate {j} has {tuple(box[j].tolist())}."
-        )
+        raise InputError(f"Bounds must be finite and in order, but coordinate {j} has {tuple(box[j].tolist())}.")
     return box[:, 0].copy(), box[:, 1].copy()
 
 

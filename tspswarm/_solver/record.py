@@ -34,16 +34,13 @@ class Record:
             if (length, price) < (self.length, self._price):
                 self.tour, self.length, self._price = tour, length, price
                 if len(tour) <= _LARGEST_SNAPSHOT:
-                    self.snapshots = self.snapshots[:: 1 + (len(self.snapshots) >= _SNAPSHOTS)] + [
-                        (stage, tour)
-                    ]
+                    self.snapshots = self.snapshots[::2] if len(self.snapshots) >= _SNAPSHOTS else self.snapshots
+                    self.snapshots.append((stage, tour))
                 if self.target is not None and length <= self.target:
                     self.clock.stop("target")
         if self.stages and self.stages[-1].name == stage:
             self.stages.pop()
-        self.stages.append(
-            Stage(stage, None if self.length == math.inf else self.length, self.clock.elapsed())
-        )
+        self.stages.append(Stage(stage, None if self.length == math.inf else self.length, self.clock.elapsed()))
 
     def log(self, stage: str, cycle: Ints | None, share: float | None = None) -> None:
         """As `offer`, outside the optimizer's loop: it also extends the history and calls back."""

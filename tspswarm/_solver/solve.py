@@ -61,9 +61,7 @@ def solve(
     refine, seed, jobs = one_of("refinement", refine, REFINEMENTS), choose_seed(seed), count_jobs(jobs)
     plan = make_plan(route, registry.algorithm(algorithm), refine, population, budget)
     if bound and route.cities > BOUND_CITIES:
-        raise InputError(
-            f"The lower bound is limited to {BOUND_CITIES:,} cities, and there are {route.cities:,}."
-        )
+        raise InputError(f"The lower bound is limited to {BOUND_CITIES:,} cities, and there are {route.cities:,}.")
     first = None if initial is None else as_tour(initial, route.problem)
     if first is not None and (fault := route.broken_rule(first)):
         raise InputError(f"The initial tour {fault}.")
@@ -81,9 +79,7 @@ def solve(
         if reason == "interrupted":
             raise KeyboardInterrupt
         hint = "" if refine == "full" else " The search is much stronger with --refine full."
-        raise InputError(
-            f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}"
-        )
+        raise InputError(f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}")
     if plan.constructed:
         record.notes.append("At this size the optimizer's keys start from constructed tours, not at random.")
     if budget.time_limit and clock.elapsed() > 1.03 * budget.time_limit + 0.2:

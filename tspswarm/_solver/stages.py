@@ -44,14 +44,10 @@ class Plan:
     local: bool
 
 
-def make_plan(
-    route: Route, optimizer: Optimizer, refine: str, population: int | None, budget: Budget
-) -> Plan:
+def make_plan(route: Route, optimizer: Optimizer, refine: str, population: int | None, budget: Budget) -> Plan:
     size, full = route.cities, refine == "full"
     if full and population is None:
-        population = max(
-            min(DEFAULT_POPULATION, 8000 // size), 4 if size > 3000 else 6, optimizer.min_population
-        )
+        population = max(min(DEFAULT_POPULATION, 8000 // size), 4 if size > 3000 else 6, optimizer.min_population)
     population = checked_population(optimizer, population, size)
     if not full:
         budget = budget.or_iterations(DEFAULT_ITERATIONS if refine == "none" else _LOCAL_ITERATIONS)
@@ -86,9 +82,7 @@ def run_stages(plan: Plan, seed: int, bound: bool, crew: Crew, record: Record) -
         assert record.tour is not None
         orders = [network.order(cycle) for cycle in [route.cycle(record.tour), *cycles[1:]]]
         Engine(network, orders, seed, crew, partial(_report, network, record)).run()
-    return clock.reason or (
-        "time_limit" if clock.limit < math.inf else "converged"
-    ) if full else reason, floor
+    return clock.reason or ("time_limit" if clock.limit < math.inf else "converged") if full else reason, floor
 
 
 def _constructed(network: Network, count: int, seed: int, limit: float, crew: Crew) -> list[Ints]:
@@ -119,9 +113,7 @@ def _swarm(
         record.call_back(replace(progress, stage=name, best=record.length, share=share))
 
     edge = np.ones(route.cities)
-    search = Search(
-        objective, -edge, edge, plan.population, replace(plan.budget, target=None), seed, clock, keys
-    )
+    search = Search(objective, -edge, edge, plan.population, replace(plan.budget, target=None), seed, clock, keys)
     with clock.until(min(clock.limit, clock.elapsed() + plan.time_share * clock.limit)):
         done, reason, history = drive(plan.optimizer, search, relay if record.callback else None)
     record.extend(history, done)

@@ -65,7 +65,5 @@ def _oppose(stream: Array, x: Floats, low: Floats, high: Floats, weight: float) 
         u1, u2, base = uniform(stream), uniform(stream), reserve(stream, low.size)
         for j in range(low.size):
             trial = x[i, j] + weight * u1 * (u2 * (low[j] + high[j] - x[i, j]) - x[i, j])
-            trials[i, j] = (
-                trial if low[j] <= trial <= high[j] else low[j] + ahead(base, j) * (high[j] - low[j])
-            )
+            trials[i, j] = trial if low[j] <= trial <= high[j] else low[j] + ahead(base, j) * (high[j] - low[j])
     return trials

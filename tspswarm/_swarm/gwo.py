@@ -52,7 +52,5 @@ def _hunt(stream: Array, x: Floats, leaders: Floats, a: float) -> None:
             total = 0.0
             for k in range(3):
                 reach = a * (2.0 * ahead(base, 6 * j + 2 * k) - 1.0)
-                total += leaders[k, j] - reach * abs(
-                    2.0 * ahead(base, 6 * j + 2 * k + 1) * leaders[k, j] - x[i, j]
-                )
+                total += leaders[k, j] - reach * abs(2.0 * ahead(base, 6 * j + 2 * k + 1) * leaders[k, j] - x[i, j])
             x[i, j] = total / 3.0

@@ -3,12 +3,11 @@
 import contextlib
 import inspect
 from array import array
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tspswarm._core import memory
-from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError, whole
 from tspswarm._core.history import Callback, History, Progress
 from tspswarm._swarm.optimizer import Optimizer
@@ -27,22 +26,18 @@ class Outcome(NamedTuple):
 def checked_population(optimizer: Optimizer, population: int | None, dim: int) -> int:
     count = DEFAULT_POPULATION if population is None else whole("population", population, 1)
     if count < optimizer.min_population:
-        raise InputError(
-            f"{optimizer} needs a population of at least {optimizer.min_population}, not {count}."
-        )
+        raise InputError(f"{optimizer} needs a population of at least {optimizer.min_population}, not {count}.")
     what = f"A population of {count:,} in {dim:,} dimensions"
     memory.require(48.0 * count * (dim + 2), what, "Choose a smaller --population.")
     return count
 
 
-def diversity_of(points: Floats) -> float:
+def diversity_of(points: Any) -> float:
     """The MSCA paper's eq 3: the mean squared distance of coordinates from the centroid."""
     return float(np.var(points, axis=0).mean())
 
 
-def drive(
-    optimizer: Optimizer, search: Search, callback: Callback | None, diversity: bool = False
-) -> Outcome:
+def drive(optimizer: Optimizer, search: Search, callback: Callback | None, diversity: bool = False) -> Outcome:
     budget, clock = search._budget, search._clock
     counted = budget.iterations if budget.evaluations is None and budget.time_limit is None else None
     rows, spreads = array("d"), array("d")

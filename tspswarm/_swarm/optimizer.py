@@ -50,7 +50,7 @@ class Optimizer(_Configuration):
         raise InputError(f"{type(self).__name__} must define run(self, search).")
 
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+        for field in dataclasses.fields(self):
             object.__setattr__(self, field.name, self._checked(field, getattr(self, field.name)))
 
     def _checked(self, field: dataclasses.Field[Any], value: Any) -> Any:
@@ -69,7 +69,7 @@ class Optimizer(_Configuration):
         return value
 
     def _fields(self) -> list[dataclasses.Field[Any]]:
-        return [field for field in dataclasses.fields(self) if field.name != "label"]  # type: ignore[arg-type]
+        return [field for field in dataclasses.fields(self) if field.name != "label"]
 
     def __str__(self) -> str:
         changed = (f for f in self._fields() if spelt(getattr(self, f.name)) != spelt(f.default))

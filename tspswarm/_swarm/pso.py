@@ -41,11 +41,7 @@ class TVACPSO(Optimizer):
     def run(self, search: Search) -> Iterator[Floats]:
         def weights(progress: float) -> Weights:
             change = (self.c_high - self.c_low) * progress
-            return (
-                self.w_start + (self.w_end - self.w_start) * progress,
-                self.c_high - change,
-                self.c_low + change,
-            )
+            return (self.w_start + (self.w_end - self.w_start) * progress, self.c_high - change, self.c_low + change)
 
         return _swarm(search, (search.upper - search.lower) / 2, weights)
 
@@ -61,9 +57,7 @@ def _swarm(search: Search, limit: Floats, weights: Callable[[float], Weights]) -
 
 
 @lean_kernel
-def _fly(
-    stream: Array, x: Floats, v: Floats, own: Floats, best: Floats, limit: Floats, weights: Weights
-) -> None:
+def _fly(stream: Array, x: Floats, v: Floats, own: Floats, best: Floats, limit: Floats, weights: Weights) -> None:
     """In place: v = w v + c1 Uvec (P - x) + c2 Uvec (B - x), held within the limit; x += v."""
     w, c1, c2 = weights
     for i in range(len(x)):

@@ -39,7 +39,7 @@ def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
     kind = base if isinstance(base, type) else type(base)
     if not issubclass(kind, Optimizer):
         raise InputError(f"An algorithm is a name or a subclass of Optimizer, not {name!r}.")
-    fields = {field.name: field for field in dataclasses.fields(kind)}  # type: ignore[arg-type]
+    fields = {field.name: field for field in dataclasses.fields(kind)}
     settings = {} if base is kind else {key: getattr(base, key) for key in fields}
     what = f"parameter of {kind.name or kind.__name__}"
     for text in texts:

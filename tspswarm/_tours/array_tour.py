@@ -69,7 +69,7 @@ def node_at(tour: Tour, view: View, position: int) -> int:
     while flip > 0:
         flip -= 1
         position = _flipped(tour, flip, position)
-    return np.int64(tour.order[np.uint64(wrapped(view.origin + view.direction * position, tour.order.size))])
+    return np.int64(tour.order[np.uint64(wrapped(view.origin + view.direction * position, tour.order.size))])  # type: ignore[return-value]
 
 
 @inlined
@@ -128,4 +128,4 @@ def dequeue(tour: Tour) -> int:
     tour.waiting[node] = False
     tour.counts[HEAD] = wrapped(tour.counts[HEAD] + 1, tour.queue.size)
     tour.counts[QUEUED] -= 1
-    return np.int64(node)
+    return np.int64(node)  # type: ignore[return-value]

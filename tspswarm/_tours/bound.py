@@ -74,10 +74,7 @@ def _ascend(
     forced = (graph.fixed[a] == b[:, None]).any(axis=1) if len(graph.fixed) else np.zeros(len(a), bool)
     first = int(np.searchsorted(a, 1))  # The edges are sorted, so node 0's come first.
     keys = a.astype(np.int64) * size + b
-    columns, rows = (
-        b[first:].astype(np.int32),
-        np.searchsorted(a[first:], np.arange(size + 1)).astype(np.int32),
-    )
+    columns, rows = (b[first:].astype(np.int32), np.searchsorted(a[first:], np.arange(size + 1)).astype(np.int32))
     best, best_value, momentum = penalties, -np.inf, np.zeros(size)
     steps, allowed = 300 if size < 5000 else 200, clock.remaining()
     for step in range(steps):

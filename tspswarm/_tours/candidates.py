@@ -55,10 +55,7 @@ def near_in_matrix(costs: Ints, favourites: Ints | None = None) -> Nodes:
 
 
 def near_between_twins(costs: Ints, successors: Ints) -> Nodes:
-    entrances, exits = (
-        2 * near_in_matrix(costs.T, successors.argsort()) + 1,
-        2 * near_in_matrix(costs, successors),
-    )
+    entrances, exits = (2 * near_in_matrix(costs.T, successors.argsort()) + 1, 2 * near_in_matrix(costs, successors))
     return np.stack((entrances, exits), axis=1).reshape(2 * len(costs), -1).astype(np.uint32)
 
 
@@ -71,9 +68,7 @@ def with_candidates(graph: Graph, near: Nodes, crew: Crew) -> Graph:
             return
         ends = near[start : start + _BLOCK]
         origins = np.repeat(np.arange(start, start + len(ends), dtype=np.uint32), near.shape[1])
-        prices = np.where(origins == ends.ravel(), FAR, edge_costs(graph, origins, ends.ravel())).reshape(
-            ends.shape
-        )
+        prices = np.where(origins == ends.ravel(), FAR, edge_costs(graph, origins, ends.ravel())).reshape(ends.shape)
         order = prices.argsort(axis=1, kind="stable")
         ends[:] = np.take_along_axis(ends, order, 1)
         costs[start : start + _BLOCK] = np.take_along_axis(prices, order, 1)

@@ -14,8 +14,6 @@ search goes on from there. At a depth of one this is 2-opt and Or-opt, with segm
 
 from typing import NamedTuple
 
-import numpy as np
-
 from tspswarm._core.arrays import Ints
 from tspswarm._core.jit import helper, inlined
 from tspswarm._tours.array_tour import (
@@ -55,7 +53,7 @@ def descend(graph: Graph, tour: Tour, depth: int, undoable: bool, flag: Ints) ->
             break
         t1 = dequeue(tour)
         for side in range(2):
-            gain = _improve(graph, tour, View(np.int64(tour.place[t1]), 1 - 2 * side, 0), depth)
+            gain = _improve(graph, tour, View(position_of(tour, View(0, 1, 0), t1), 1 - 2 * side, 0), depth)
             if gain:
                 total += gain
                 break
@@ -119,11 +117,7 @@ def _best_step(graph: Graph, tour: Tour, view: View, length: int, gain: int) -> 
                     closed = g4 - cost(graph, t6, t1)
                     if closed > 0:
                         return Step(shape, p3, p5, closed, True)
-                    if (
-                        g4 > best.gain
-                        and g4 > graph.near_cost[t6, 0]
-                        and not _was_added(tour, length, t5, t6)
-                    ):
+                    if g4 > best.gain and g4 > graph.near_cost[t6, 0] and not _was_added(tour, length, t5, t6):
                         best = Step(shape, p3, p5, g4, False)
     return best
 

@@ -22,14 +22,7 @@ _PLANAR = {
 _LARGEST_TABLE = 1500  # Up to here, distances that need trigonometry are worked out once.
 _NO_NODES = np.empty((0, 2), np.uint32)
 _BLANK = Graph(
-    TABLE,
-    1.0,
-    0.5,
-    np.empty((0, 3)),
-    np.empty((0, 0), np.int64),
-    _NO_NODES,
-    np.empty((0, 0), np.int64),
-    _NO_NODES,
+    TABLE, 1.0, 0.5, np.empty((0, 3)), np.empty((0, 0), np.int64), _NO_NODES, np.empty((0, 0), np.int64), _NO_NODES
 )
 
 
@@ -45,9 +38,7 @@ class Network:
         self.route = route
         self.offset, self.scale = 0, 1.0
         self._cities: Ints = np.arange(route.size, dtype=np.int64)
-        graph, near = (
-            self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(crew)
-        )
+        graph, near = self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(crew)
         self._nodes = np.empty(route.size, np.uint32)
         self._nodes[self._cities] = np.arange(route.size)
         self.graph = candidates.with_candidates(graph._replace(fixed=self._fixed()), near, crew)
@@ -108,6 +99,4 @@ class Network:
         total = math.ceil(cost) + self.offset
         if not self.route.problem._integral:
             return (total - self.route.size) / self.scale
-        return (
-            total if self.scale == 1 else math.floor((total - self.route.size) / self.scale - self.route.size)
-        )
+        return total if self.scale == 1 else math.floor((total - self.route.size) / self.scale - self.route.size)

@@ -69,10 +69,7 @@ def _subgraph(graph: Graph, nodes: Nodes, positions: Ints, local: Nodes) -> Grap
     locked = np.diff(positions, append=-1) != 1
     if len(graph.fixed):
         locked |= (graph.fixed[nodes] == np.roll(nodes, -1)[:, None]).any(axis=1)
-    ahead, behind = (
-        np.where(locked, np.roll(own, -1), NOBODY),
-        np.where(np.roll(locked, 1), np.roll(own, 1), NOBODY),
-    )
+    ahead, behind = (np.where(locked, np.roll(own, -1), NOBODY), np.where(np.roll(locked, 1), np.roll(own, 1), NOBODY))
     fixed = np.column_stack((ahead, behind)).astype(np.uint32)
     return graph._replace(
         points=graph.points[nodes], near=near, near_cost=np.take_along_axis(costs, ranking, 1), fixed=fixed
@@ -85,9 +82,7 @@ def _rearrange(arrays: tuple[Array, ...], positions: Ints, inner: Nodes) -> None
     if inner[-1] != len(inner) - 1:
         inner = np.roll(inner[::-1], 1)
     visits = positions[inner]
-    excursions = np.flatnonzero(
-        (np.abs(np.diff(inner.astype(np.int64))) == 1) & (np.abs(np.diff(visits)) > 1)
-    )
+    excursions = np.flatnonzero((np.abs(np.diff(inner.astype(np.int64))) == 1) & (np.abs(np.diff(visits)) > 1))
     for array in arrays:
         pieces = []
         for start, end in itertools.pairwise([0, *(excursions + 1), len(visits)]):

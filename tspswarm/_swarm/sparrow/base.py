@@ -52,9 +52,7 @@ class Sparrow(Optimizer):
         start, produce, follow, scout = (find_part(role, getattr(self, role)) for role in list(PARTS)[:4])
         extras = [step for part in self.extras if (step := find_part("extras", part))]
         flock, size = Flock(self, search), search.population
-        lead, watch = (
-            max(int(share * size + 0.5), share > 0) for share in (self.producer_share, self.scout_share)
-        )
+        lead, watch = (max(int(share * size + 0.5), share > 0) for share in (self.producer_share, self.scout_share))
         assert start is not None
         flock.positions = p = start(flock)
         flock.values = f = search.evaluate(p)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.jit import kernel
+from tspswarm._core.series import row_sums
 from tspswarm._core.streams import ahead, reserve, student, uniform
 from tspswarm._swarm.sparrow.flock import Flock
 
@@ -36,11 +37,9 @@ def _shift(stream: Array, p: Floats, birds: Ints, progress: float, centroid: Flo
     dim = p.shape[1]
     trials = np.empty((birds.size, dim))
     phi = math.exp(-0.5 * (3.0 * progress) ** 2) / math.sqrt(2.0 * math.pi)  # eq 6
+    sums = row_sums(p, len(p))
     for i, bird in enumerate(birds):
-        base, mean = reserve(stream, dim), 0.0
-        for j in range(dim):
-            mean += p[bird, j]
-        mean /= dim
+        base, mean = reserve(stream, dim), sums[bird] / dim
         for j in range(dim):
             alpha = (centroid[j] if centroid.size else mean) - p[bird, j]  # eq 5
             trials[i, j] = p[bird, j] + alpha * ahead(base, j) * phi  # eq 4

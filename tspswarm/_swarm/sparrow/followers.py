@@ -10,7 +10,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.series import small_exp
+from tspswarm._core.series import row_sums, small_exp
 from tspswarm._core.streams import ahead, levy, normals, reserve, student
 from tspswarm._swarm.sparrow.flock import Flock
 
@@ -25,9 +25,7 @@ def follow(flock: Flock, birds: Ints) -> Floats:
 def student_t(flock: Flock, birds: Ints) -> Floats:
     """Scale the leader by one Student-t draw (GSSA eq 7)."""
     trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
-    _student_t(
-        flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, flock.iteration, trials
-    )
+    _student_t(flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, flock.iteration, trials)
     return trials
 
 
@@ -58,18 +56,20 @@ def _fly_off(stream: Array, p: Floats, birds: Ints, worst: Floats) -> Floats:
     return trials
 
 
-@lean_kernel
+@kernel
 def _join(stream: Array, p: Floats, birds: Ints, leader: Floats, trials: Floats) -> None:
     """XP + mean_j(A_j |p_j - XP_j|), with A_j = +1 or -1."""
     size, dim = p.shape
-    for i in range(size // 2 - size + birds.size):
-        base, bird, total = reserve(stream, dim), birds[i], 0.0
+    count = max(0, size // 2 - size + birds.size)
+    for i in range(count):
+        base, bird = reserve(stream, dim), birds[i]
         for j in range(dim):
             trials[i, j] = math.copysign(p[bird, j] - leader[j], ahead(base, j) - 0.5)
+    sums = row_sums(trials, count)
+    for i in range(count):
+        offset = sums[i] / dim
         for j in range(dim):
-            total += trials[i, j]
-        for j in range(dim):
-            trials[i, j] = leader[j] + total / dim
+            trials[i, j] = leader[j] + offset
 
 
 @lean_kernel

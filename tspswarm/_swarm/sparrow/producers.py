@@ -49,15 +49,7 @@ def sine_cosine(flock: Flock, birds: Ints) -> Floats:
 
 @kernel
 def _shrink(
-    stream: Array,
-    p: Floats,
-    birds: Ints,
-    safe: bool,
-    horizon: float,
-    power: int,
-    w: float,
-    keep: float,
-    jump: float,
+    stream: Array, p: Floats, birds: Ints, safe: bool, horizon: float, power: int, w: float, keep: float, jump: float
 ) -> Floats:
     """safe: w p exp(-k^power / (U T));  else: keep p + jump Z."""
     trials = np.empty((birds.size, p.shape[1]))
@@ -80,9 +72,7 @@ def _golden_sine(stream: Array, p: Floats, birds: Ints, best: Floats, progress: 
     for i, bird in enumerate(birds):
         sine, r2 = sin_turns(uniform(stream)), math.pi * uniform(stream)
         for j in range(best.size):
-            trials[i, j] = p[bird, j] * abs(sine) + r2 * sine * abs(
-                w * x1 * best[j] - x2 * p[bird, j]
-            )  # eq 7
+            trials[i, j] = p[bird, j] * abs(sine) + r2 * sine * abs(w * x1 * best[j] - x2 * p[bird, j])  # eq 7
     return trials
 
 

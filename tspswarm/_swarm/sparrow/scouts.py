@@ -24,9 +24,7 @@ def opposition(flock: Flock, birds: Ints) -> Floats:
 
 
 @inlined
-def _sidestep(
-    stream: Array, p: Floats, f: Floats, bird: int, worst: int, epsilon: float, out: Floats
-) -> None:
+def _sidestep(stream: Array, p: Floats, f: Floats, bird: int, worst: int, epsilon: float, out: Floats) -> None:
     gap = f[bird] - f[worst] + epsilon
     k = (2.0 * uniform(stream) - 1.0) / (gap if abs(gap) > 0.0 else epsilon)
     for j in range(out.size):

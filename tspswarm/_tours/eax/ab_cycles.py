@@ -40,9 +40,7 @@ def find_ab_cycles(cycles: Cycles, a: Nodes, b: Nodes, stride: int, stream: Arra
         trail[0], seen[start, 0] = start, 0
         while count < most:
             parent = last & 1
-            node = _cross_edge(
-                cycles.used, b if parent else a, a if parent else b, parent, trail[last], stream
-            )
+            node = _cross_edge(cycles.used, b if parent else a, a if parent else b, parent, trail[last], stream)
             if node < 0:
                 break
             last += 1

@@ -79,20 +79,12 @@ def _length(cycles: Cycles, cycle: int) -> int:
 def choose_block(blocks: Blocks, cycles: Cycles, count: int, stream: Array) -> None:
     """Fill `chosen` with a set around one cycle, which is drawn in proportion to its length."""
     for cycle in range(count):
-        blocks.added_borders[cycle], blocks.inside[cycle], blocks.banned_until[cycle] = (
-            blocks.alone[cycle],
-            False,
-            0,
-        )
+        blocks.added_borders[cycle], blocks.inside[cycle], blocks.banned_until[cycle] = (blocks.alone[cycle], False, 0)
     centre = blocks.owner[below(stream, cycles.ends[count]) & ~1]
     borders = _toggle(blocks, cycles, centre)
     for slot in range(cycles.ends[centre], cycles.ends[centre + 1]):
         other = blocks.beside[slot]
-        if (
-            not blocks.inside[other]
-            and _length(cycles, other) < _length(cycles, centre)
-            and below(stream, 3) == 0
-        ):
+        if not blocks.inside[other] and _length(cycles, other) < _length(cycles, centre) and below(stream, 3) == 0:
             borders += _toggle(blocks, cycles, other)
     fewest, step, last_gain = borders + 1, 0, 0
     while step - last_gain < _PATIENCE:

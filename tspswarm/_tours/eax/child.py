@@ -69,7 +69,7 @@ def revert(child: Child, parent: Parent) -> None:
 @inlined
 def at(order: Nodes, position: int) -> int:
     """The node at a position below twice the tour's length."""
-    return np.int64(order[np.uint64(position - order.size if position >= order.size else position)])
+    return np.int64(order[np.uint64(position - order.size if position >= order.size else position)])  # type: ignore[return-value]
 
 
 @inlined

@@ -10,16 +10,7 @@ from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._tours.eax.ab_cycles import Cycles, find_ab_cycles, new_cycles
 from tspswarm._tours.eax.blocks import Blocks, choose_block, new_blocks, relate_cycles
 from tspswarm._tours.eax.census import Census, entropy_lost, tally
-from tspswarm._tours.eax.child import (
-    TOUCHED,
-    Child,
-    Parent,
-    adopt_order,
-    new_child,
-    relink,
-    revert,
-    swap_edges,
-)
+from tspswarm._tours.eax.child import TOUCHED, Child, Parent, adopt_order, new_child, relink, revert, swap_edges
 from tspswarm._tours.eax.merge import merge_subtours
 from tspswarm._tours.graph import Graph, cost, tour_cost
 

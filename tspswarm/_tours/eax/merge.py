@@ -7,7 +7,7 @@ The smallest subtour is joined to another by the cheapest exchange of two edges:
     c --- d            c     d
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -100,14 +100,10 @@ def _join_at(graph: Graph, child: Child, a: int, outside: int, best: Join) -> Jo
             continue
         for i in range(2):
             for j in range(2):
-                price = (
-                    ac
-                    - (ab[1] if i else ab[0])
-                    - (cd[1] if j else cd[0])
-                    + cost(graph, links[a, i], links[c, j])
-                )
+                price = ac - (ab[1] if i else ab[0]) - (cd[1] if j else cd[0]) + cost(graph, links[a, i], links[c, j])
                 if price < best.price:
-                    best = Join(price, np.int64(a), np.int64(links[a, i]), np.int64(c), np.int64(links[c, j]))
+                    ends: Any = np.int64(a), np.int64(links[a, i]), np.int64(c), np.int64(links[c, j])
+                    best = Join(price, ends[0], ends[1], ends[2], ends[3])
     return best
 
 
