@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 
 import tspswarm as ts
@@ -95,6 +96,23 @@ def test_changed_code_under_one_label_is_refused(tmp_path):
         ts.compare("f1", second, runs=1, out=tmp_path, **SMALL)
 
 
+def test_changed_data_in_a_function_is_refused(tmp_path):
+    def around(centre):
+        return lambda x: float(np.abs(x - centre).sum()), [(0, 1)] * 2
+
+    for _ in range(2):
+        ts.compare([around(np.zeros(2))], runs=1, jobs=1, out=tmp_path, **SMALL)
+    with pytest.raises(ts.InputError, match="other code"):
+        ts.compare([around(np.ones(2))], runs=1, jobs=1, out=tmp_path, **SMALL)
+
+
+def test_tables_overwrite_neither_an_input_nor_the_study(tmp_path, write):
+    study = ts.compare(write("x,y\n0,1\n1,1\n", "in.csv"), runs=1, out=tmp_path / "s", **SMALL)
+    for name in ("in.csv", "s/study.json"):
+        with pytest.raises(ts.InputError, match="not be overwritten"):
+            study.save(tmp_path / name)
+
+
 def test_a_second_writer_and_a_strangers_files_are_refused(tmp_path, cli, write):
     with store.locked(tmp_path / "study"):
         assert "Another process" in cli("compare", "f1", "--out", "study").stderr
@@ -115,10 +133,11 @@ def wait_for_runs(folder, count, process):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_the_same_command_resumes_after_a_signal(tmp_path, cli, name):
     line = ["compare", "f5", "--runs", "30", "--iterations", "3000", "--seed", "1", "--out", "study", "--jobs", "2"]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    quiet = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     process = subprocess.Popen([sys.executable, "-m", "tspswarm", *line], cwd=tmp_path, start_new_session=True, **quiet)
     wait_for_runs(tmp_path / "study", 3, process)
-    os.killpg(process.pid, getattr(signal, name))
+    (os.killpg if name == "SIGINT" else os.kill)(process.pid, getattr(signal, name))
+    process.communicate(timeout=120)  # Returns only once the workers, too, have let go of the pipe.
     assert process.wait() == (130 if name == "SIGINT" else -9)
     assert 3 <= len(ts.load_comparison(tmp_path / "study").runs) < 60
     assert cli(*line).returncode == 0

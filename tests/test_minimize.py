@@ -79,12 +79,25 @@ def test_target_and_time():
         lambda: ts.algorithm("abc:quick=maybe"),
         lambda: ts.algorithm("ssa:start=none"),
         lambda: ts.algorithm("ssa:scouts"),
+        lambda: ts.algorithm("missa:scout_share=20"),
         lambda: ts.minimize("f1", algorithm=ts.Sparrow(scouts=lambda flock, birds: flock.positions)),
     ],
 )
 def test_bad_arguments(call):
     with pytest.raises(ts.InputError):
         call()
+
+
+def test_a_subclass_may_change_defaults_without_annotations():
+    class Mine(ts.Sparrow):
+        producers, scouts, extras, safety = "golden-sine", "opposition", ("normal-shift",), 1
+
+    assert ts.minimize("f5", algorithm=Mine, seed=1).fun == ts.minimize("f5", algorithm="issa", seed=1).fun
+    assert Mine(safety=0.5).safety == 0.5
+
+
+def test_a_callback_stops_with_numpys_true():
+    assert ts.minimize("f1", callback=lambda progress: np.int64(progress.iteration) == 3).nit == 3
 
 
 def test_presets_are_only_their_parts():

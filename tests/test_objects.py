@@ -17,12 +17,26 @@ POINTS = [[0, 0], [3, 0], [3, 4], [0, 4]]
         np.array(POINTS, np.float32, order="F"),
         dict(zip("abcd", POINTS, strict=True)),
         pd.DataFrame(POINTS),
+        pd.DataFrame(POINTS, index=list("abcd")),
+        pd.DataFrame(POINTS, columns=[1, 2]),
+        pd.DataFrame(POINTS, pd.MultiIndex.from_product([["a", "b"], [1, 2]]), ["x", "y"]),
         pd.DataFrame(POINTS, index=list("abcd"), columns=["x", "y"]),
         pd.DataFrame({"weight": 9, "y": [0, 0, 4, 4], "x": [0, 3, 3, 0], "city": list("abcd")}),
     ],
 )
 def test_coordinates(source):
     assert ts.load(source).coordinates.tolist() == POINTS
+
+
+def test_a_frames_numbered_columns_go_by_their_headings():
+    assert ts.load(pd.DataFrame([[9, *point] for point in POINTS]), columns=[1, 2]).coordinates.tolist() == POINTS
+
+
+def test_a_free_one_way_road_stays_one_way():
+    graph = nx.DiGraph(nx.path_graph(3))
+    nx.set_edge_attributes(graph, 1, "weight")
+    graph.add_edge(0, 2, weight=0)
+    assert [ts.load(graph).distance(*ends) for ends in ((0, 2), (2, 0))] == [0, 2]
 
 
 def test_a_frame_of_distances_is_aligned_by_name():

@@ -55,6 +55,12 @@ def test_saved_forms_give_the_same_problem(write, encoding, ending, delimiter):
     ("text", "labels"),
     [
         (joined(POINTS), (1, 2, 3, 4, 5)),
+        (joined([f"{i:.2E}", *p] for i, p in enumerate(POINTS)), (0, 1, 2, 3, 4)),
+        (
+            "name kind x y\n" + joined(([n, "shop", *p] for n, p in zip("abcde", POINTS, strict=True)), " "),
+            tuple("abcde"),
+        ),
+        ("name,x,y,2020\n" + joined([n, *p, 7] for n, p in zip("abcde", POINTS, strict=True)), tuple("abcde")),
         ("5\n" + joined(POINTS, " "), (1, 2, 3, 4, 5)),
         ("# x y\n" + joined(POINTS, " ") + "# the end\n", (1, 2, 3, 4, 5)),
         (",0,1\n" + joined([i, *p] for i, p in enumerate(POINTS)), (0, 1, 2, 3, 4)),
@@ -71,11 +77,36 @@ def test_layouts(write, text, labels):
     assert (problem.coordinates.tolist(), problem.labels) == (POINTS, labels)
 
 
-@pytest.mark.parametrize("header", ["lng,lat", "Longitude (°E),Latitude (°N)", "经度,纬度", "stop_lon,stop_lat"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "lng,lat",
+        "Longitude (°E),Latitude (°N)",
+        "经度,纬度",
+        "stop_lon,stop_lat",
+        "站点经度,站点纬度",
+        "GPSLongitude,GPSLatitude",
+        "lons,lats",
+    ],
+)
 def test_latitude_and_longitude_are_found_by_heading(write, header):
     problem = ts.load(write(f"{header}\n0,0\n90°E,0\n0,45°30′S\n"))
     assert problem.distance(0, 1) == pytest.approx(6371.0088 * math.pi / 2)
     assert problem.distance(0, 2) == pytest.approx(6371.0088 * math.radians(45.5))
+
+
+def test_latitude_is_told_by_y_or_by_compass_letters(write):
+    assert ts.load(write("x,y\n2,48\n3,50\n"), metric="great-circle").coordinates[0].tolist() == [48, 2]
+    assert ts.load(write("2°E,48°N\n3°W,50°N\n9°E,1°S\n")).coordinates[1].tolist() == [50, -3]
+
+
+def test_a_matrix_may_begin_with_its_size(write):
+    assert ts.load(write("4\n" + joined(MATRIX, " "))).distance_matrix().tolist() == MATRIX
+
+
+def test_a_stray_byte_spoils_only_its_own_name(write):
+    problem = ts.load(write("é,0,1\nüö,1,1\nñç,2,5\n".encode() + b"\x96,4,4\n"))
+    assert problem.labels[:3] == ("é", "üö", "ñç")
 
 
 def test_chinese_names_survive(inputs):
@@ -102,6 +133,13 @@ def test_chinese_names_survive(inputs):
         (",a,b,c\na,0,1,\nb,1,0,2\nc,3,2,0\n", "Write inf"),
         (",a,b,c\na,0,1,2\nb,1,0,2\n", "only 2 rows"),
         (",a,b,c\na,0,1,2\nb,1,0,2\nd,1,1,0\n", "different cities"),
+        ("3\n4 5\n6 7 8\n9 1 2 3\n4 5 6 7 8\n", "--matrix"),
+        (",a,b,c\na,3\nb,4,5\nc,6,7,8\n", "without its diagonal"),
+        ("name,x,y,\nA,1,2,9\nB,3,4,7\nC,5,1,8\n", "4 cells where 3"),
+        ("Depot,TBD,TBD\nA,1,2\nB,3,5\nC,9,9\n", "neither a header"),
+        ("place,a,b\nDepot,,\nA,1,2\nB,3,5\nC,9,9\n", "Line 2"),
+        ('"Big Apple 1 2\nB 3 4\nOld" 5 6\nC 7 8\nD 1 1\n', "quotation mark"),
+        ("id,x,y\n1,1,1\n2,5,2\nTotal,6,3\n", "Line 4 is headed"),
         ("x,y\n", "No row|no cities"),
         ("\n \n", "empty"),
     ],
@@ -113,7 +151,7 @@ def test_doubt_is_refused_with_its_cause(write, text, message):
 
 def test_options_settle_doubt(write):
     assert ts.load(write("x;y\n1.234;5\n7;8\n"), decimal="comma").coordinates[0, 0] == 1234
-    assert ts.load(write("10 1 1\n20 5 7\n40 2 2\n"), columns="2,3", label=1).labels == (10, 20, 40)
+    assert ts.load(write("10 1 1\n20 5 7\n40 2 2\n"), columns="2,3").labels == (10, 20, 40)
     assert ts.load(write("0,1,2\n1,0,3\n2,3,0\n"), matrix=True).distance(1, 2) == 3
     assert ts.load(write("0,1,2\n1,0,3\n2,3,0\n"), matrix=False, columns=[1, 2, 3]).coordinates.shape == (3, 3)
     assert ts.load(write("0,0\n3,4\n5,5\n"), metric="manhattan").distance(0, 1) == 7
@@ -124,6 +162,7 @@ def test_options_settle_doubt(write):
     ("header", "names"),
     [
         (None, None),
+        (",A,B,C,D", "abcd"),
         (",a,b,c,d", "abcd"),
         ("from/to,a,b,c,d", "abcd"),
         ("a,b,c,d", "abcd"),

@@ -46,6 +46,8 @@ def command(
     inputs = [getattr(subject, "_source", None) for subject in subjects]
     wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(plot)
     for path, suffixes in wanted:
+        if out and Path(str(path)).resolve() == Path(out, "study.json").resolve():
+            raise ts.InputError(f"{path} describes the study and will not be overwritten.")
         # A file may go into the study's folder, which is yet to be made.
         inside = out and not Path(out).exists() and Path(str(path)).resolve().parent == Path(out).resolve()
         check_output(str(path), suffixes, inputs, probe=not inside)

@@ -37,6 +37,6 @@ def command(
     if fault := Route(problem, open).broken_rule(order):
         warnings.warn(f"The tour {fault}.", stacklevel=1)
     optimum = None if open or fault else problem.optimum
-    gap = None if optimum is None else 100 * (length - optimum) / optimum
+    gap = None if optimum is None else problem._gap_percent(length)
     facts = {"instance": problem.name, "cities": len(problem), "open": open, "length": length}
     print(strict_json(facts | {"optimum": optimum, "gap_percent": gap}) if json else number(length))

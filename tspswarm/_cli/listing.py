@@ -41,10 +41,9 @@ def _parameters() -> Rows:
     from tspswarm._swarm.optimizer import spelt
     from tspswarm._swarm.registry import ALGORITHMS
 
-    meanings = {field.name: field.metadata.get("doc") for field in ALGORITHMS["ssa"]()._fields()}
     return [
         {"algorithm": name, "parameter": field.name, "default": spelt(field.default)}
-        | {"meaning": field.metadata.get("doc") or meanings[field.name] or "see: tspswarm list parts"}
+        | {"meaning": field.metadata.get("doc", "see: tspswarm list parts")}
         for name, kind in ALGORITHMS.items()
         for field in kind()._fields()
     ]

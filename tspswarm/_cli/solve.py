@@ -43,10 +43,11 @@ def command(
     import tspswarm as ts
     from tspswarm._formats.files import check_output, strict_json
     from tspswarm._formats.save import check_solution_path
+    from tspswarm._problem.solution import ANIMATED_CITIES
 
     problem = ts.load(instance, **reading)
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
-    suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= 20_000)]
+    suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= ANIMATED_CITIES)]
     figures = [check_output(path, suffixes, [problem._source, initial]) for path in plot or ()]
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
     solution = ts.solve(
@@ -74,9 +75,9 @@ def _draw(solution: "Solution", path: Any) -> None:
 
 
 def _report(solution: "Solution") -> str:
+    from tspswarm._core.budget import STOP_REASONS
     from tspswarm._core.display import number, plain
     from tspswarm._core.tables import Table
-    from tspswarm._solver.minimize import STOP_REASONS
 
     problem, floor = solution.problem, solution.lower_bound
     lines = [f"{plain(problem.name)}: {problem._summary} ({plain(problem._reading)})"]

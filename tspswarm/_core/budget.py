@@ -5,6 +5,17 @@ from typing import Self
 
 from tspswarm._core.errors import finite, positive, whole
 
+STOP_REASONS = {
+    "iterations": "all iterations were run",
+    "evaluations": "all evaluations were spent",
+    "time_limit": "the time limit was reached",
+    "target": "the target was reached",
+    "callback": "the callback asked to stop",
+    "interrupted": "interrupted",
+    "converged": "the search ended by itself",
+    "optimal": "the tour is proved optimal",
+}
+
 
 @dataclass(frozen=True)
 class Budget:

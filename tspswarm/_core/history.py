@@ -24,6 +24,11 @@ class Progress:
 Callback = Callable[[Progress], bool | None]
 
 
+def asks_to_stop(answer: object) -> bool:
+    """Only True stops a search, so that a callback may return what `write` or `append` gave it."""
+    return answer is True or answer is np.True_
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
     """The best value so far: one entry for the start, one for each iteration, one for each later gain."""

@@ -2,7 +2,9 @@
 
 import contextlib
 import hashlib
+import inspect
 import logging
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event, types
 from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -55,9 +58,13 @@ def _widened(kind: types.Type) -> types.Type:
 def _cached(function: F, **options: Any) -> F:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     stamp = _stamp(function)
-    # RuntimeError: no writable cache directory. AttributeError: numba has moved its stamp.
-    with contextlib.suppress(RuntimeError, AttributeError):
+    try:
         compiled.enable_caching()
+    except RuntimeError:
+        notice.text = (
+            "Compiling. No folder can keep the result; set NUMBA_CACHE_DIR to one, so that later runs start at once."
+        )
+    with contextlib.suppress(AttributeError):  # There is no cache, or numba has moved its stamp.
         compiled._cache._cache_file._source_stamp = stamp
     return cast(F, compiled)
 
@@ -69,10 +76,12 @@ def _stamp(function: Callable[..., Any]) -> str:
     """
     module = function.__module__
     if module not in _stamps:
-        imported = [v.py_func for v in function.__globals__.values() if isinstance(v, Dispatcher)]
         digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        for other in sorted({f.__module__ for f in imported}):
-            digest.update(_stamps.get(other, "").encode())
+        imported = (value for value in function.__globals__.values() if isinstance(value, Dispatcher | _Intrinsic))
+        for other in sorted({value.__module__ for value in imported} - {module}):
+            digest.update(
+                _stamps[other].encode() if other in _stamps else inspect.getsource(sys.modules[other]).encode()
+            )
         _stamps[module] = digest.hexdigest()
     return _stamps[module]
 
@@ -109,12 +118,13 @@ class _Stopwatch(event.Listener):
 class _Notice(event.Listener):
     """Tells the user, once, why the first run is slow."""
 
+    text = "Compiling for first use; later runs start at once."
     given = False
 
     def on_start(self, started: event.Event) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__ in _stamps:
             self.given = True
-            logging.getLogger("tspswarm").warning("Compiling for first use; later runs start at once.")
+            logging.getLogger("tspswarm").warning(self.text)
 
     def on_end(self, _: event.Event) -> None:
         pass

@@ -85,7 +85,8 @@ def compare(
         tasks = [Task(s, o, run, settings) for run in range(runs) for s in subjects for o in optimizers]
         failures, interrupted = _carry_out(tasks, done, keep, jobs, client, progress)
         finished = tuple(done[task.key] for task in tasks if task.key in done)
-        comparison = Comparison(finished, failures, interrupted, settings, *described)
+        sources = (*(getattr(s.problem, "_source", None) for s in subjects), out and folder / "study.json")
+        comparison = Comparison(finished, failures, interrupted, settings, *described, sources)
         if out is not None and done:
             same = len(done) == len(finished)
             everything = comparison if same else _stored(folder, done)
@@ -107,7 +108,9 @@ def _stored(folder: Path, runs: dict[Key, Run]) -> Comparison:
     problems, algorithms = study["problems"], study["algorithms"]
     known = tuple(run for _, run in sorted(runs.items()) if run.problem in problems and run.algorithm in algorithms)
     try:
-        return Comparison(known, (), False, Settings(**study["settings"]), problems, algorithms)
+        return Comparison(
+            known, (), False, Settings(**study["settings"]), problems, algorithms, (folder / "study.json",)
+        )
     except TypeError as error:
         raise InputError(f"The settings in {folder / 'study.json'} are damaged: {error}.") from None
 

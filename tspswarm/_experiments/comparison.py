@@ -33,6 +33,7 @@ class Comparison:
     _settings: Settings
     _problems: dict[str, dict[str, Any]]
     _algorithms: dict[str, dict[str, Any]]
+    _sources: tuple[object, ...] = ()  # Files that no output may overwrite.
 
     @property
     def problems(self) -> list[str]:
@@ -178,7 +179,7 @@ class Comparison:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the tables as .csv, .json, .md or .tex, by the path's extension."""
-        target = check_output(path, TABLE_SUFFIXES)
+        target = check_output(path, TABLE_SUFFIXES, self._sources)
         suffix = target.suffix.lower()
         if suffix == ".json":
             text = strict_json(self.to_dict())

@@ -1,7 +1,9 @@
 """What a stored study records of its problems and algorithms, so that a change to one is noticed."""
 
+import functools
 import hashlib
 import inspect
+import numbers
 from collections.abc import Iterator
 from typing import Any
 
@@ -46,24 +48,39 @@ def user_code(optimizer: Optimizer) -> Iterator[Any]:
 
 
 def _digest(code: Any) -> str:
-    """Of its source text where that can be had, and of the plain values that it closes over."""
-    if isinstance(code, type):
-        parts = [
-            _digest(member) for name, member in vars(code).items() if inspect.isfunction(member) and name[:2] != "__"
-        ]
+    return hashlib.sha256(repr(_essence(code, 4)).encode()).hexdigest()[:16]
+
+
+def _essence(thing: Any, depth: int) -> Any:
+    """The text of code and the numbers that it carries, without anything that differs between processes."""
+    if isinstance(thing, numbers.Number | str):
+        return str(thing)
+    if isinstance(thing, np.ndarray) and thing.dtype != object:
+        return thing.shape, hashlib.sha256(thing.tobytes()).hexdigest()
+    if depth == 0 or not (callable(thing) or isinstance(thing, tuple | list)):
+        return None
+    thing = getattr(thing, "py_func", thing)
+    text, parts = getattr(thing, "__name__", type(thing).__name__), []
+    if isinstance(thing, tuple | list):
+        parts = list(thing)
+    elif isinstance(thing, functools.partial):
+        parts = [thing.func, thing.args, *sorted(thing.keywords.items())]
+    elif inspect.ismethod(thing):
+        parts = [thing.__func__, *getattr(thing.__self__, "__dict__", {}).values()]
+    elif inspect.isfunction(thing):
+        text, cells = _text(thing), [cell.cell_contents for cell in thing.__closure__ or ()]
+        # A list that a function closes over is more often its log than its data.
+        parts = [thing.__defaults__, *(value for value in cells if not isinstance(value, list))]
+    elif isinstance(thing, type):
+        parts = [member for name, member in vars(thing).items() if inspect.isfunction(member) and name[:2] != "__"]
     else:
-        code = getattr(code, "py_func", code)
-        bound = [*getattr(code, "args", ()), *getattr(code, "keywords", {}).items()]
-        code = getattr(code, "func", code)
-        try:
-            text = inspect.getsource(code)
-        except (OSError, TypeError):
-            compiled = getattr(code, "__code__", None)
-            text = repr((compiled.co_code, _plain(compiled.co_consts))) if compiled else type(code).__qualname__
-        cells = [cell.cell_contents for cell in getattr(code, "__closure__", None) or ()]
-        parts = [text, repr(bound), repr(_plain(cells))]
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
+        parts = [type(thing).__call__, *getattr(thing, "__dict__", {}).values()]
+    return text, [_essence(part, depth - 1) for part in parts]
 
 
-def _plain(values: Any) -> list[Any]:
-    return [value for value in values if isinstance(value, int | float | str)]
+def _text(function: Any) -> str:
+    try:
+        return inspect.getsource(function)
+    except OSError:
+        constants = [value for value in function.__code__.co_consts if not inspect.iscode(value)]
+        return repr((function.__code__.co_code, function.__code__.co_names, constants))

@@ -2,9 +2,12 @@
 
 import contextlib
 import logging
+import os
 import pickle
 import signal
 import sys
+import threading
+import time
 from collections import deque
 from collections.abc import Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
@@ -23,7 +26,14 @@ def here(tasks: list[Task]) -> Outcomes:
         yield task, execute(task)
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(parent: int) -> None:
+    def end_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # A parent that is killed outright cannot end its workers.
+        threading.Thread(target=end_with_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C, and ends its workers.
     logging.getLogger("tspswarm").setLevel(logging.ERROR)
 
@@ -49,7 +59,7 @@ def in_processes(tasks: list[Task], jobs: int) -> Outcomes:
 def _until_a_crash(waiting: deque[Task], jobs: int, in_hand: int) -> Generator[Any, None, list[Task]]:
     from joblib.externals.loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker)
+    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=(os.getpid(),))
     running: dict[Any, Task] = {}
     try:
         while waiting or running:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from tspswarm._core.errors import InputError, nearest
 from tspswarm._formats.grid import Row
-from tspswarm._formats.numerals import is_numeric
+from tspswarm._formats.numerals import is_numeric, whole_number
 
 _HEADINGS = {
-    "latitude": "lat latitude latitud latitudine breite breitengrad 纬度 緯度 北纬 широта",
-    "longitude": "lon lng long longitude longitud longitudine länge längengrad 经度 經度 経度 东经 долгота",
+    "latitude": "lat lats breite breitengrad широта",
+    "longitude": "lon lons lng long länge längengrad долгота",
     "x": "x easting east 横坐标 横",
     "y": "y northing north 纵坐标 纵",
     "z": "z",
@@ -21,6 +21,11 @@ _HEADINGS = {
     "id": "id no nr number index node 编号 序号 城市编号",
 }
 _ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+# These count wherever they stand in a heading: Chinese has no spaces, and neither has GPSLatitude.
+_STEMS = {
+    "latitude": re.compile("latitud|纬度|緯度|北纬"),
+    "longitude": re.compile("longitud(?!inal)|经度|經度|経度|东经"),
+}
 _FILLER = re.compile(r"\(.*\)|\[.*\]|坐标|座標|coord(inate)?s?|decimal|degrees?|\bdeg\b|\bpos(ition)?\b")
 _HOW = "Name them with --columns, such as --columns {}."
 
@@ -35,6 +40,9 @@ def role(heading: str) -> str | None:
     """What a heading such as "Latitude (°N)", "stop_lon" or "X坐标" announces."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", heading))
     words = re.findall(r"[^\W\d_]+", _FILLER.sub(" ", spaced.casefold()))
+    stems = [angle for angle, stem in _STEMS.items() if stem.search(spaced.casefold())]
+    if len(stems) == 1:
+        return stems[0]
     roles = [_ROLES[word] for word in words if word in _ROLES]
     for angle in ("latitude", "longitude"):
         if angle in roles and not ("long" in words and len(words) > 1 and words[-1] != "long"):
@@ -44,7 +52,10 @@ def role(heading: str) -> str | None:
     return None
 
 
-def choose(header: list[str], rows: list[Row], wanted: Sequence[str | int] | None, label: str | int | None) -> Columns:
+def choose(
+    header: list[str], rows: list[Row], wanted: Sequence[str | int] | None, label: str | int | None, on_earth: bool
+) -> Columns:
+    """`on_earth` says that the user has asked for a geographic metric."""
     width = max(len(header), *(len(row.cells) for row in rows))
     roles = [role(heading) for heading in header] + [None] * (width - len(header))
     named = None if label in (None, "none") else _find(label, header, width)
@@ -54,6 +65,11 @@ def choose(header: list[str], rows: list[Row], wanted: Sequence[str | int] | Non
             raise InputError(f"--columns takes two or three different columns, not {list(wanted)}.")
     else:
         coordinates = _by_heading(roles, header) or _by_content(roles, header, rows, named)
+    if wanted is None and on_earth and [roles[column] for column in coordinates[:2]] == ["x", "y"]:
+        coordinates = coordinates[1::-1]  # On a map, y is the latitude.
+    for column in coordinates:
+        if side := re.search(r"^[NSEW](?= ?\d)|(?<=[\d°'′″\" ])[NSEW]$", rows[0].cell(column)):
+            roles[column] = "latitude" if side[0] in "NS" else "longitude"
     geographic = {roles[column] for column in coordinates} == {"latitude", "longitude"}
     if geographic:
         coordinates.sort(key=lambda column: roles[column] != "latitude")
@@ -122,24 +138,17 @@ def _example(columns: list[int], count: int = 2) -> str:
 def _counts(rows: list[Row], column: int) -> bool:
     """Whether a column counts the rows, from 1 or from 0."""
     return (
-        any(all(_whole(row.cell(column)) == i for i, row in enumerate(rows, first)) for first in (1, 0))
+        any(all(whole_number(row.cell(column)) == i for i, row in enumerate(rows, first)) for first in (1, 0))
         and len(rows) > 1
     )
 
 
-def _whole(cell: str) -> int | None:
-    if cell.isdecimal() and len(cell) < 19:
-        return int(cell)
-    found = re.fullmatch(r"\d{1,18}[.,]0*|\d[.,]\d+e\+?\d\d?", cell, re.IGNORECASE)
-    return int(number) if found and (number := float(cell.replace(",", "."))).is_integer() else None
-
-
 def _could_be_ids(rows: list[Row], column: int) -> bool:
-    ids = [number for row in rows if (number := _whole(row.cell(column))) is not None]
+    ids = [number for row in rows if (number := whole_number(row.cell(column))) is not None]
     if len(ids) < max(len(rows) - 1, 3):
         return False
     distinct = len(set(ids))
-    fractions = any(_whole(cell.lstrip("-")) is None for row in rows[:50] for cell in row.cells[column + 1 :])
+    fractions = any(whole_number(cell.lstrip("-")) is None for row in rows[:50] for cell in row.cells[column + 1 :])
     rising = all(a < b for a, b in itertools.pairwise(ids))
     dense = distinct >= max(len(ids) - 1, 4) and max(ids) <= len(rows) + 1
     return rising or dense or (distinct == len(ids) and fractions)
@@ -151,7 +160,8 @@ def _label(roles: list[str | None], rows: list[Row], coordinates: list[int]) -> 
     sample = rows[:200]
     text = [c for c in free if any(row.cell(c) and not is_numeric(row.cell(c)) for row in sample)]
     names, ids = ([c for c in free if roles[c] == wanted] for wanted in ("name", "id"))
-    for column in [*names, *text, *ids, *(c for c in free[:1] if _counts(rows, c))]:
+    numbered = 0 in free and all(whole_number(row.cell(0)) is not None for row in rows)
+    for column in [*names, *text, *ids, *[0] * numbered]:
         if len({row.cell(column) for row in rows} - {""}) == len(rows):
             return column
     return next(iter(names + ids), None)

@@ -1,8 +1,10 @@
 """Delimited text and workbooks as rows of cells."""
 
+import contextlib
 import csv
 import io
 import itertools
+import numbers
 import re
 import warnings
 import zipfile
@@ -65,11 +67,12 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
     """How many of the first rows have two numbers, and how few cells still hold a delimiter."""
     sample = text[:200_000]
     rows: list[list[str]] = []
-    try:
-        if delimiter in sample:
-            rows.extend(row.cells[:20] for row in itertools.islice(_split(sample, delimiter), _HEAD))
-    except InputError:
-        pass
+    # A stray quotation mark must not disqualify the right delimiter, which alone can report it.
+    for version in (sample, sample.replace('"', "")) if delimiter in sample else ():
+        with contextlib.suppress(InputError):
+            rows = []
+            rows.extend(row.cells[:20] for row in itertools.islice(_split(version, delimiter), _HEAD))
+            break
     numeric = [list(map(is_numeric, cells)) for cells in rows]
     cells = zip(itertools.chain(*rows), itertools.chain(*numeric), strict=True)
     leftovers = sum(not number and bool(re.search(r"[,;\t|]|^\d+ +-?\d+$", cell)) for cell, number in cells)
@@ -89,7 +92,7 @@ def _lines(text: str) -> Iterator[str]:
 def _split(text: str, delimiter: str) -> Iterator[Row]:
     lines = _lines(text)
     if delimiter == " ":
-        lines = (" ".join(line.split()) for line in lines)
+        lines = (" ".join(line.split()) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -118,15 +121,19 @@ def from_workbook(data: bytes, sheet: str | None) -> Grid:
         with warnings.catch_warnings(action="ignore"):  # They concern styles, which are not read.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             pages = {page.title: page for page in book.worksheets}
-            filled = [title for title, page in pages.items() if next(_sheet_rows(page), None)]
+            filled = [title for title, page in pages.items() if _has_numbers(page)]
             title = one_of("sheet", sheet, pages) if sheet else (filled or list(pages))[0]
             rows = list(_sheet_rows(pages[title]))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl raises whatever its zip and XML parsers do.
         raise InputError(f"It is not a readable .xlsx workbook: {error}.") from None
-    others = f", the first of {len(filled)} (change with --sheet)" if len(filled) > 1 and not sheet else ""
+    others = f", the first of {len(filled)} with numbers (change with --sheet)" if len(filled) > 1 and not sheet else ""
     return Grid(lambda: iter(rows), "", f"sheet {title!r}{others}")
+
+
+def _has_numbers(page: Any) -> bool:
+    return any(sum(map(is_numeric, row.cells[:20])) > 1 for row in itertools.islice(_sheet_rows(page), _HEAD))
 
 
 def _sheet_rows(page: Any) -> Iterator[Row]:
@@ -145,9 +152,19 @@ def cell_text(value: object) -> str:
 
 def from_frame(frame: Any) -> Grid:
     """A pandas frame, as if it had been saved with its header, and with its index if that names rows."""
-    if frame.index.dtype.kind not in "iu" or frame.index.name is not None:
-        frame = frame.reset_index(names=frame.index.name or "name", allow_duplicates=True)
-    header = [] if list(frame.columns) == list(range(frame.shape[1])) else [Row(1, list(map(str, frame.columns)))]
+    header = [] if is_numbered(frame) else list(map(str, frame.columns))
+    if names_rows(frame):
+        header = header and [str(frame.index.name or "name"), *header]
+        frame = frame.set_axis(frame.index.to_flat_index()).reset_index(allow_duplicates=True)
     values = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
     rows = [Row(line, [cell_text(value) for value in row]) for line, row in enumerate(values, 2)]
-    return Grid(lambda: itertools.chain(header, rows), "", "data frame")
+    return Grid(lambda: itertools.chain([Row(1, header)] * bool(header), rows), "", "data frame")
+
+
+def is_numbered(frame: Any) -> bool:
+    """Whether its headings are numbers, which in a header would pass for a city."""
+    return all(isinstance(heading, numbers.Real) for heading in frame.columns)
+
+
+def names_rows(frame: Any) -> bool:
+    return frame.index.dtype.kind not in "iu" or frame.index.name is not None

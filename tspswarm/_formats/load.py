@@ -146,6 +146,17 @@ def _from_grid(cells: grid.Grid, name: str, options: _Options) -> Problem:
     return read_matrix(cells, layout, name, mark)
 
 
+def _by_position(frame: Any, options: _Options) -> _Options:
+    """Where a frame's headings are numbers, a number in an option is one of those, not a position."""
+    if not grid.is_numbered(frame):
+        return options
+    first = 1 + grid.names_rows(frame)
+    places = {str(heading): place for place, heading in enumerate(frame.columns, first)}
+    columns = options.columns and [places[one_of("column", str(name), places)] for name in options.columns]
+    label = options.label if options.label in (None, "none") else places[one_of("column", str(options.label), places)]
+    return replace(options, columns=columns, label=1 if label is None and first == 2 else label)
+
+
 def _from_object(source: Any, options: _Options) -> Problem:
     if hasattr(source, "is_directed"):
         options.allow_only("a graph")
@@ -153,8 +164,6 @@ def _from_object(source: Any, options: _Options) -> Problem:
     if hasattr(source, "fields_by_keyword"):
         options.allow_only("a tsplib95 problem", "metric")
         return tsplib.read_problem(source.render(), "problem", options.metric)
-    if hasattr(source, "toarray"):
-        return Problem.from_matrix(source)
     if hasattr(source, "columns") and hasattr(source, "index"):
         options.allow_only("a data frame", "metric", "columns", "label", "matrix", "decimal")
         rows, headings = (set(map(str, names)) for names in (source.index, source.columns))
@@ -162,7 +171,7 @@ def _from_object(source: Any, options: _Options) -> Problem:
         if options.matrix or (options.matrix is None and rows == headings and (len(rows) > 3 or not counted)):
             options.allow_only("a distance matrix", "matrix")
             return Problem.from_matrix(source)
-        return _from_grid(grid.from_frame(source), "points", options)
+        return _from_grid(grid.from_frame(source), "points", _by_position(source, options))
     options.allow_only("an array", "metric", "matrix")
     labels = list(source) if isinstance(source, dict) else None
     array = float_array("Cities", list(source.values()) if isinstance(source, dict) else source)

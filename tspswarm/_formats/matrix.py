@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspswarm._core import memory
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError
 from tspswarm._formats import numerals
@@ -16,7 +15,7 @@ from tspswarm._formats.grid import Grid, Row
 from tspswarm._formats.numerals import is_number
 from tspswarm._formats.table import skipped_lines, typed_labels
 from tspswarm._problem.problem import Problem
-from tspswarm._problem.validation import check_size
+from tspswarm._problem.validation import check_size, require_matrix_room
 
 
 class Layout(NamedTuple):
@@ -37,6 +36,9 @@ def find_layout(grid: Grid) -> Layout | None:
     first = next((i for i, row in enumerate(rows) if _holds_numbers(row)), None)
     if first is None:
         return None
+    # Many matrices begin with their size.
+    if len(rows) > first + 1 and rows[first].cells == [str(len(rows[first + 1].cells))]:
+        first += 1
     # The first row of a triangle may hold only a name.
     if first > 1 and len(rows[first - 1].cells) == 1 and rows[first - 1].cells[0] in rows[first - 2].cells:
         first -= 1
@@ -49,6 +51,9 @@ def find_layout(grid: Grid) -> Layout | None:
     headings = [cell for cell in titles[-1].cells[margin:] if cell != "#"] if titles else []
     if len(headings) < max(width - 1, 2) or (grid.delimiter == " " and len(headings) > width + 1):
         headings = []
+    spelling = {name.casefold(): name for name in names}
+    if len(spelling) == len(set(names)):
+        headings = [spelling.get(heading.casefold(), heading) for heading in headings]
     named = 2 * sum(bool(name) and not is_number(name) for name in names) > len(names)
     if headings and not named:
         named = len(set(names)) == len(names) and set(names) <= set(headings) and "" not in names
@@ -88,14 +93,14 @@ def is_matrix(grid: Grid, layout: Layout) -> bool:
         return False
     square = len(layout.body) == layout.size if grid.short else layout.size >= len(layout.body)
     cells = [[*layout.numbers(row), *[""] * layout.size] for row in layout.body]
-    hollow = square and all(
-        numerals.value(row[i].replace(",", "."), ".") in (0, None, np.inf) for i, row in enumerate(cells)
-    )
-    if hollow and layout.size <= 3:
+    diagonal = {numerals.value(row[i].replace(",", "."), ".") for i, row in enumerate(cells)} if square else {1.0}
+    hollow = diagonal <= {0, None, np.inf}
+    wide = square and layout.size > 4 and all(map(is_number, layout.numbers(layout.body[0])))
+    if layout.size <= 3 if hollow else wide and layout.size <= 12 and len(diagonal) > 1:
         raise InputError(
             f"These {layout.size} rows could be distances or coordinates. Settle it with --matrix or --no-matrix."
         )
-    return hollow or (square and layout.size > 4 and all(map(is_number, layout.numbers(layout.body[0]))))
+    return hollow or wide
 
 
 def read_matrix(grid: Grid, layout: Layout, name: str, mark: str | None) -> Problem:
@@ -105,7 +110,7 @@ def read_matrix(grid: Grid, layout: Layout, name: str, mark: str | None) -> Prob
     def body() -> Iterator[Row]:
         return itertools.dropwhile(lambda row: row.line < layout.body[0].line, grid.rows())
 
-    memory.require(18.0 * size * size, f"Reading a matrix of {size:,} cities", "Use coordinates instead.")
+    require_matrix_room(size)
     mark = mark or numerals.decimal_mark(map(layout.numbers, body()), grid.delimiter)
     matrix = np.empty((size, size))
     rows: list[Row] = []
@@ -155,6 +160,7 @@ def _parse_row(layout: Layout, row: Row, index: int, mark: str) -> Floats:
 
 def _fill_empty_cells(matrix: Floats, rows: list[Row], names: list[str]) -> bool:
     """Mirror a triangle in place, and say so. Any other empty cell off the diagonal is refused."""
+    unused = not np.nan_to_num(matrix.diagonal(), posinf=0).any()
     np.fill_diagonal(matrix, 0.0)
     empty = np.isnan(matrix)
     if not empty.any():
@@ -162,6 +168,10 @@ def _fill_empty_cells(matrix: Floats, rows: list[Row], names: list[str]) -> bool
     below = np.tri(len(matrix), k=-1, dtype=bool)
     for half in (below, below.T):
         if empty[half].all():
+            if not unused:
+                raise InputError(
+                    "It is a triangle of distances without its diagonal. Add a 0 to each row, and a row of one 0."
+                )
             matrix[half] = matrix.T[half]
             empty = np.isnan(matrix) & ~half
     if empty.any():

@@ -102,3 +102,13 @@ def parse(
             raise InputError(f"{place(i)} {fault}{hint}.")
         numbers[i] = number
     return numbers
+
+
+def whole_number(cell: str) -> int | None:
+    """The value of a cell that could be an id: 7, 7.0 or 7e0."""
+    if cell.isdecimal():
+        return int(cell) if len(cell) < 19 else None
+    if not re.fullmatch(r"\d{1,15}[.,]0*|\d([.,]\d*)?e\+?\d\d?", cell, re.IGNORECASE):
+        return None
+    number = float(cell.replace(",", "."))
+    return int(number) if number.is_integer() and number < 2**53 else None

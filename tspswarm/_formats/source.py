@@ -90,6 +90,9 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Accents stand singly among Latin letters; Chinese and Cyrillic fill whole words."""
+    lenient = data[: 1 << 22].decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f]", lenient)) > 4 * lenient.count("\ufffd") > 0:
+        return "utf-8"  # With a stray byte.
     runs = re.findall(rb"([a-z]?)([\x80-\xff]+)([a-z]?)", data[: 1 << 22])
     foreign = sum(len(run) for before, run, after in runs if len(run) > 1 and not (before or after))
     if 2 * foreign <= sum(min(len(run), 2) for _, run, _ in runs):

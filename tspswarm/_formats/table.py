@@ -12,9 +12,11 @@ from tspswarm._formats import numerals
 from tspswarm._formats.columns import Columns, choose, role
 from tspswarm._formats.grid import Grid, Row
 from tspswarm._formats.numerals import is_numeric
+from tspswarm._problem.metrics import METRICS
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.validation import MAX_POINTS
 
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "合计", "总计", "итого"}
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "?"}
 
 
@@ -31,7 +33,8 @@ def read_table(
         rows = _rejoin_names(rows)
     header, rows, skipped = _split_header(rows, grid.delimiter)
     _check_widths(header, rows, grid.delimiter)
-    chosen = choose(header, rows, columns, label)
+    chosen = choose(header, rows, columns, label, metric is not None and METRICS[metric].geographic)
+    _check_ends(header, rows, chosen)
     headings = [repr(header[c]) if c < len(header) and header[c] else str(c + 1) for c in chosen.coordinates]
     labels = _labels(rows, chosen)
     cells = [[row.cell(column) for row in rows] for column in chosen.coordinates]
@@ -52,6 +55,8 @@ def read_table(
     facts = [grid.description, f"{axes} from columns {', '.join(headings)}"]
     if (c := chosen.label) is not None:
         facts.append(f"names from column {repr(header[c]) if c < len(header) and header[c] else c + 1}")
+    else:
+        facts.append("cities numbered by row")
     facts += ["decimal commas"] * (mark == ",") + skipped_lines(skipped)
     return replace(problem, _reading="; ".join(facts))
 
@@ -62,9 +67,10 @@ def skipped_lines(rows: list[Row]) -> list[str]:
 
 
 def typed_labels(names: list[str]) -> list[Hashable]:
-    """Names as integers, if all of them are written as integers."""
-    whole = all(re.fullmatch(r"0|[1-9]\d{0,14}", name, re.ASCII) for name in names)
-    return list(map(int, names)) if whole else list(names)
+    """Names as integers, if all of them are whole numbers. Codes such as 007 and 1E3 stay as they are."""
+    if any(re.fullmatch(r"0\d+|\d[eE]\d+", name) or numerals.whole_number(name) is None for name in names):
+        return list(names)
+    return [numerals.whole_number(name) for name in names]
 
 
 def _numbers_in(row: Row) -> int:
@@ -74,9 +80,11 @@ def _numbers_in(row: Row) -> int:
 def _rejoin_names(rows: list[Row]) -> list[Row]:
     """Splitting at spaces cuts a name such as New York in two."""
     data = [row for row in rows[:200] if _numbers_in(row) >= 2 and row.cells[0] != "#"]
-    if len({len(row.cells) for row in rows if row.line >= (data or rows)[0].line}) == 1 and (
-        all(len(row.cells) - _numbers_in(row) < 2 for row in data)
-    ):
+    if not data:
+        return rows
+    widths = {len(row.cells) for row in rows if row.line >= data[0].line}
+    headed = any(widths == {len(row.cells) - (row.cells[0] == "#")} for row in rows[:200] if row.line < data[0].line)
+    if headed or (len(widths) == 1 and all(len(row.cells) - _numbers_in(row) < 2 for row in data)):
         return rows
     joined = []
     for row in rows:
@@ -104,13 +112,15 @@ def _split_header(rows: list[Row], delimiter: str) -> tuple[list[str], list[Row]
     if above and (_announces_coordinates(above[-1]) or _is_header(above[-1], cities[0], delimiter)):
         header = above.pop().cells
         header = header[1:] if header[0] == "#" and len(header) > len(cities[0].cells) else header
-    elif not above and cities[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):  # pandas' own headings.
-        cities = cities[1:] or cities
+    elif len(cities) > 1 and cities[0].cells in (["", "0", "1"], ["", "0", "1", "2"]):  # pandas' own headings.
+        comments.insert(0, cities.pop(0))
+    headless = False  # Whether something that looks like a header has been passed.
     for row in above:
         if len(row.cells) == 1 and row.cells[0] == str(len(cities)):  # A count of the rows to come.
             continue
         alike = sum(is_numeric(a) and is_numeric(b) for a, b in zip(row.cells, cities[0].cells, strict=False))
-        damaged = alike >= (2 if header else 1) or (not header and _numbers_in(row) == len(row.cells))
+        damaged = alike >= (2 if header else 1) or (not header and (headless or _numbers_in(row) == len(row.cells)))
+        headless |= delimiter != " " and len(row.cells) == len(cities[0].cells)
         if damaged and row.cells[0] != "#" and len(row.cells) <= len(cities[0].cells):
             raise InputError(f"Line {row.line} is neither a title nor a whole row: {' '.join(row.cells)[:60]!r}.")
     return header, cities, above + comments
@@ -118,7 +128,7 @@ def _split_header(rows: list[Row], delimiter: str) -> tuple[list[str], list[Row]
 
 def _announces_coordinates(row: Row) -> bool:
     roles = set(map(role, row.cells))
-    return not _numbers_in(row) and ({"x", "y"} <= roles or {"latitude", "longitude"} <= roles)
+    return {"latitude", "longitude"} <= roles or ({"x", "y"} <= roles and _numbers_in(row) < 2)
 
 
 def _is_city(row: Row) -> bool:
@@ -139,7 +149,8 @@ def _check_widths(header: list[str], rows: list[Row], delimiter: str) -> None:
     """An extra or a missing delimiter shifts cells into the wrong column."""
     widths = [len(row.cells) for row in rows]
     usual = len(header) or max(set(widths[:200]), key=widths[:200].count)
-    if header and set(widths) == {usual + 1} and not is_numeric(rows[0].cells[0]):
+    nameless = header and role(header[0]) in ("x", "y", "latitude", "longitude")
+    if nameless and set(widths) == {usual + 1} and not is_numeric(rows[0].cells[0]):
         header.insert(0, "")  # R gives no heading to its row names.
         return
     for row in rows:
@@ -149,6 +160,17 @@ def _check_widths(header: list[str], rows: list[Row], delimiter: str) -> None:
         ):
             hint = " Are there decimal commas, or a comma in a name?" if delimiter == "," else ""
             raise InputError(f"Line {row.line} has {len(row.cells)} cells where {usual} are expected.{hint}")
+
+
+def _check_ends(header: list[str], rows: list[Row], chosen: Columns) -> None:
+    """The first row may be a city that passes for a header, and the last a sum that passes for a city."""
+    headings = [header[column] for column in chosen.coordinates if column < len(header) and header[column]]
+    if len(set(headings)) < len(headings) and role(headings[0]) is None:
+        raise InputError(f"The row {' '.join(header)[:60]!r} is neither a header nor a city with coordinates.")
+    if rows[-1].cells[0].casefold().rstrip(":：") in _TOTALS:
+        raise InputError(
+            f"Line {rows[-1].line} is headed {rows[-1].cells[0]!r}. Remove it, or rename it if it is a city."
+        )
 
 
 def _labels(rows: list[Row], chosen: Columns) -> list[Hashable] | None:

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tspswarm._core import memory
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._formats.sections import Fields, render
 from tspswarm._problem.metrics import METRICS, TSPLIB_METRICS
 from tspswarm._problem.problem import Problem
-from tspswarm._problem.validation import MAX_POINTS, check_size
+from tspswarm._problem.validation import MAX_POINTS, check_size, require_matrix_room
 
 # Whether each row's numbers lie right of the diagonal, and whether they include it.
 # A triangle by columns is the other triangle by rows.
@@ -88,7 +87,7 @@ def _matrix(fields: Fields, size: int, layout: str) -> Floats:
     needed = size * size if layout == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
     section = fields.sections["EDGE_WEIGHT_SECTION"]
     if len(section.text) >= needed:
-        memory.require(18.0 * size * size, f"Reading a matrix of {size:,} cities", "Use coordinates instead.")
+        require_matrix_room(size)
     numbers = section.numbers(needed)
     if len(numbers) != needed:
         found = f"{len(numbers):,}" if len(numbers) < needed else "more"
@@ -136,7 +135,7 @@ def tour_text(name: str, comment: str, nodes: list[int]) -> str:
 
 
 def problem_text(problem: Problem, comment: str) -> str:
-    """A TSPLIB file of a problem that has coordinates and one of TSPLIB's metrics."""
+    """A TSPLIB file of a problem that has coordinates and one of TSPLIB's metrics. It writes instances/."""
     assert problem.coordinates is not None
     rows = [[int(x) if x.is_integer() else x for x in row] for row in problem.coordinates.tolist()]
     return render(

@@ -48,7 +48,10 @@ def reproduce(report: Report) -> str:
         report.figure(name, "Convergence", [partial(plot_convergence, study, x=x)])
         best = [min(runs, key=lambda run: run.value) for runs in study._groups[problem.name].values()]
         options: dict[str, Any] = {"refine": "none", "population": 500, "jobs": 1} | budget
-        tours = [partial(plot_tour, solve(problem, run.algorithm, seed=run.seed, **options)) for run in best]
+        again = [solve(problem, run.algorithm, seed=run.seed, **options) for run in best]
+        if any(solution.stop_reason == "interrupted" for solution in again):
+            raise KeyboardInterrupt
+        tours = [partial(plot_tour, solution) for solution in again]
         report.figure(f"{name}-tours", "The best tours", tours, (5.6, 6))
     means = ", ".join(f"{result['algorithm']} {result['mean']:.0f}" for result in studies["iterations"].results)
     return f"Mean lengths are {means}; the optimum is 426. The claim that ISSA beats SSA {claims[0][1]}."

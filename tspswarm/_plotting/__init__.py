@@ -1,1 +1,1 @@
-"""Figures from results. None of these shows or saves anything."""
+"""Figures from results. The plot functions only draw; `figures` and `animation` write files."""

@@ -14,7 +14,7 @@ from tspswarm._core.errors import InputError, whole
 from tspswarm._formats.files import check_output, replacing
 from tspswarm._plotting import style
 from tspswarm._plotting.tours import check_solution, draw_cities, draw_route
-from tspswarm._problem.solution import Solution
+from tspswarm._problem.solution import ANIMATED_CITIES, Solution
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,9 @@ def animate(solution: Solution, *, frames: int = 40) -> Animation:
     check_solution(solution)
     snapshots, problem = solution._snapshots, solution.problem
     if not snapshots:
-        raise InputError("Only a solution fresh from `solve`, of up to 20,000 cities, holds its earlier tours.")
+        raise InputError(
+            f"Only a solution fresh from `solve`, of up to {ANIMATED_CITIES:,} cities, holds its earlier tours."
+        )
     canvas = FigureCanvasAgg(Figure(figsize=(5, 5), dpi=90))
     ax = canvas.figure.subplots()
     xy = draw_cities(ax, problem)

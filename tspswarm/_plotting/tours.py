@@ -37,7 +37,7 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
         for name, point in zip(problem.labels, xy, strict=True):
             ax.annotate(plain(name), tuple(point), xytext=(5, 4), textcoords="offset points", fontsize=8, **text)
         ax.margins(0.1)
-    style.legend(ax, marks, ["start", "end"][: len(marks)], loc="upper right", bbox_to_anchor=(1, -0.06), ncols=2)
+    style.legend(ax, marks, ["start", "end"][: len(marks)], ncols=2, **_below(ax))
     method = textwrap.wrap(solution.method, 48)
     style.title(ax, f"{problem.name}: {'path' if solution.open else 'length'} {solution._verdict}", *method)
     return ax
@@ -71,7 +71,7 @@ def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -
         ax.add_collection(LineCollection(xy[ends], colors=colour, linestyles=dashes, linewidths=1.3 * _width(len(xy))))
         handles.append(Line2D([], [], color=colour, linestyle=dashes))
     names = [f"{len(edges)} edges {name}" for edges, *_, name in groups]
-    style.legend(ax, handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.1))
+    style.legend(ax, handles, names, **_below(ax))
     style.title(ax, f"{problem.name}: where two routes differ")
     return ax
 
@@ -79,6 +79,12 @@ def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -
 def check_solution(solution: object) -> None:
     if not isinstance(solution, Solution):
         raise InputError(f"Expected a Solution, as `solve` returns, not {type(solution).__name__}.")
+
+
+def _below(ax: Axes) -> dict[str, Any]:
+    """Places a legend under the axes and their labels, where it hides no city."""
+    lines = 0.5 + 1.8 * bool(len(ax.get_xticks())) + 1.7 * bool(ax.get_xlabel())
+    return {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": lines}
 
 
 def _edges(solution: Solution) -> Ints:

@@ -81,12 +81,10 @@ class Problem:
 
         `inf` means no road. Negative costs count as they are, and the diagonal is ignored.
         """
-        if hasattr(matrix, "toarray"):
-            raise InputError("A sparse matrix is ambiguous. Pass a dense one, with inf where there is no road.")
         if hasattr(matrix, "columns"):
             matrix, labels = _aligned_frame(matrix, labels)
-        if hasattr(matrix, "__len__"):
-            validation.check_size(len(matrix), matrix=True)
+        if isinstance(matrix, list | tuple) or getattr(matrix, "ndim", 0) > 0:
+            validation.check_size(matrix.shape[0] if hasattr(matrix, "shape") else len(matrix), matrix=True)
         costs = validation.float_array("Distances", matrix)
         if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
             raise InputError(f"A distance matrix must be square, not of shape {costs.shape}.")
@@ -170,6 +168,9 @@ class Problem:
         if not self._integral or np.isinf(legs).any():
             return math.fsum(legs)
         return int(legs.sum()) if np.abs(legs).sum() < 2**53 else sum(map(int, legs))
+
+    def _gap_percent(self, length: float) -> float | None:
+        return None if self.optimum is None else 100 * (length - self.optimum) / self.optimum
 
     def _find(self, label: Hashable) -> int:
         """The city with this label, or whose label prints as it does."""

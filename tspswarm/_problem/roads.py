@@ -20,6 +20,7 @@ class Roads:
     nodes: tuple[Hashable, ...]
     lengths: Any  # scipy.sparse.csr_array
     cities: Ints
+    two_way: bool
 
     def shortest_paths(self) -> Floats:
         from scipy.sparse.csgraph import dijkstra
@@ -32,7 +33,7 @@ class Roads:
             a, b = (self.nodes[city] for city in self.cities[stuck[0]])
             raise InputError(f"The graph is not connected: no path joins {a!r} and {b!r}.")
         # Sums taken in opposite directions may differ in the last bit.
-        return np.minimum(matrix, matrix.T) if (self.lengths != self.lengths.T).nnz == 0 else matrix
+        return np.minimum(matrix, matrix.T) if self.two_way else matrix
 
     def walk(self, stops: Sequence[int]) -> list[Hashable]:
         """Every node passed on the way through the given cities."""
@@ -84,7 +85,8 @@ def read_roads(graph: Any, weight: str | None, cities: Sequence[Hashable]) -> Ro
             raise InputError(f"The edge from {nodes[a]!r} to {nodes[b]!r} has the negative length {value:g}.")
     ends = np.array(list(lengths), np.int32).reshape(-1, 2)
     sparse = csr_array((list(lengths.values()), (ends[:, 0], ends[:, 1])), (len(nodes),) * 2, float)
-    return Roads(nodes, sparse, np.array([index[city] for city in cities], np.int64))
+    two_way = all(lengths.get((b, a)) == value for (a, b), value in lengths.items())
+    return Roads(nodes, sparse, np.array([index[city] for city in cities], np.int64), two_way)
 
 
 def node_positions(graph: Any, cities: Sequence[Hashable]) -> Floats | None:

@@ -11,6 +11,8 @@ from tspswarm._core.display import html_card, html_sketch, number
 from tspswarm._core.history import History
 from tspswarm._problem.problem import Problem
 
+ANIMATED_CITIES = 20_000  # Up to this size, a solution keeps its earlier tours.
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -61,7 +63,7 @@ class Solution:
 
     @property
     def gap_percent(self) -> float | None:
-        return None if self.optimum is None else 100 * (self.length - self.optimum) / self.optimum
+        return None if self.open else self.problem._gap_percent(self.length)
 
     @property
     def method(self) -> str:

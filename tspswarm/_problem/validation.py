@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tspswarm._core import memory
 from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.errors import InputError
 
@@ -22,8 +23,14 @@ def check_size(count: int, matrix: bool) -> None:
         raise InputError(f"{count:,} cities is past the limit of {limit:,} for {what}.")
 
 
+def require_matrix_room(size: int) -> None:
+    memory.require(18.0 * size * size, f"Reading a matrix of {size:,} cities", "Use coordinates instead.")
+
+
 def float_array(what: str, values: Any) -> Floats:
     """A private copy as float64, in C order."""
+    if hasattr(values, "toarray"):
+        raise InputError("A sparse matrix is ambiguous. Pass a dense one, with inf where there is no road.")
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")

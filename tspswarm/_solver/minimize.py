@@ -9,7 +9,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats
 from tspswarm._core.bar import with_bar
-from tspswarm._core.budget import Budget
+from tspswarm._core.budget import STOP_REASONS, Budget
 from tspswarm._core.clock import Clock
 from tspswarm._core.errors import InputError
 from tspswarm._core.history import Callback, History
@@ -20,17 +20,6 @@ from tspswarm._solver.objectives import Smuggled, wrap
 from tspswarm._swarm import registry
 from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population, drive
 from tspswarm._swarm.search import Search
-
-STOP_REASONS = {
-    "iterations": "all iterations were run",
-    "evaluations": "all evaluations were spent",
-    "time_limit": "the time limit was reached",
-    "target": "the target was reached",
-    "callback": "the callback asked to stop",
-    "interrupted": "interrupted",
-    "converged": "the search ended by itself",
-    "optimal": "the tour is proved optimal",
-}
 
 
 @dataclass(frozen=True, eq=False)

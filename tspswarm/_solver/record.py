@@ -6,11 +6,11 @@ import numpy as np
 
 from tspswarm._core.arrays import Ints
 from tspswarm._core.clock import Clock
-from tspswarm._core.history import Callback, History, Progress
+from tspswarm._core.history import Callback, History, Progress, asks_to_stop
 from tspswarm._problem.route import Route
-from tspswarm._problem.solution import Stage
+from tspswarm._problem.solution import ANIMATED_CITIES, Stage
 
-_SNAPSHOTS, _LARGEST_SNAPSHOT = 200, 20_000
+_SNAPSHOTS = 200
 
 
 class Record:
@@ -22,6 +22,7 @@ class Record:
         self.stages: list[Stage] = []
         self.snapshots: list[tuple[str, Ints]] = []
         self.notes: list[str] = []
+        self.first_seconds = math.inf  # When there first was a tour.
         self._price = math.inf
         self._rows = [np.empty((0, 4))]
 
@@ -33,7 +34,8 @@ class Record:
             price = self.route.price(tour) if length == math.inf else length
             if (length, price) < (self.length, self._price):
                 self.tour, self.length, self._price = tour, length, price
-                if len(tour) <= _LARGEST_SNAPSHOT:
+                self.first_seconds = min(self.first_seconds, self.clock.elapsed())
+                if len(tour) <= ANIMATED_CITIES:
                     self.snapshots = self.snapshots[::2] if len(self.snapshots) >= _SNAPSHOTS else self.snapshots
                     self.snapshots.append((stage, tour))
                 if self.target is not None and length <= self.target:
@@ -52,7 +54,7 @@ class Record:
         self.call_back(Progress(stage, self.iterations, self.evaluations, seconds, self.length, share))
 
     def call_back(self, progress: Progress) -> None:
-        if self.callback and self.callback(progress) is True:
+        if self.callback and asks_to_stop(self.callback(progress)):
             self.clock.stop("callback")
 
     def extend(self, history: History, iterations: int) -> None:

@@ -82,7 +82,7 @@ def solve(
         raise InputError(f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}")
     if plan.constructed:
         record.notes.append("At this size the optimizer's keys start from constructed tours, not at random.")
-    if budget.time_limit and clock.elapsed() > 1.03 * budget.time_limit + 0.2:
+    if budget.time_limit and record.first_seconds > budget.time_limit:
         record.notes.append(f"The first tour needed longer than the time limit of {budget.time_limit:g} s.")
     return Solution(
         problem=route.problem,

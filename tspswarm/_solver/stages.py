@@ -20,8 +20,9 @@ from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.search import Search
 from tspswarm._tours.bound import lower_bound
 from tspswarm._tours.construct import construct
-from tspswarm._tours.engine import Engine
+from tspswarm._tours.engine import LIN_KERNIGHAN, Engine
 from tspswarm._tours.exact import EXACT_CITIES, best_cycle
+from tspswarm._tours.kicks import DEEP, improve
 from tspswarm._tours.network import Network
 
 REFINEMENTS = ("full", "local", "none")
@@ -74,15 +75,19 @@ def run_stages(plan: Plan, seed: int, bound: bool, crew: Crew, record: Record) -
             record.log("constructed tour", cycle)
         return clock.reason, None
     floor = _bound(network, seed, crew, record) if bound and not clock.stopped() else None
+    if clock.reason == "interrupted":
+        return clock.reason, floor
     reason, cycles = _swarm(plan, network, starts, seed, crew, record)
-    if full and tiny and not clock.reason:
+    if not full:
+        return reason, floor
+    if tiny and not clock.reason:
         record.log("exhaustive search", best_cycle(route))
         return "optimal", floor
-    if full and network and not clock.stopped():
+    if network and not clock.stopped():
         assert record.tour is not None
         orders = [network.order(cycle) for cycle in [route.cycle(record.tour), *cycles[1:]]]
         Engine(network, orders, seed, crew, partial(_report, network, record)).run()
-    return clock.reason or ("time_limit" if clock.limit < math.inf else "converged") if full else reason, floor
+    return clock.reason or ("time_limit" if clock.limit < math.inf else "converged"), floor
 
 
 def _constructed(network: Network, count: int, seed: int, limit: float, crew: Crew) -> list[Ints]:
@@ -131,9 +136,13 @@ def _bound(network: Network | None, seed: int, crew: Crew, record: Record) -> fl
     route, clock = record.route, crew.clock
     if route.cities <= EXACT_CITIES or network is None:
         return route.problem.tour_length(route.tour(best_cycle(route)), open=route.open)
+    order = construct(network.graph, stream := new_stream(seed, 5))
     with clock.until(clock.elapsed() + 0.35 * clock.remaining()):
-        cost = lower_bound(network.graph, seed, crew)
+        crew.run(partial(improve, network.graph, order, DEEP, 0, stream, clock.flag))
+        cost = lower_bound(network.graph, order, crew)
+    if clock.reason == "interrupted":
+        record.log(LIN_KERNIGHAN, network.cycle(order))
     if cost is None:
-        record.notes.append("There was no time for a lower bound.")
+        record.notes.append("The search ended before a lower bound was proved.")
         return None
     return network.least_length(cost)

@@ -9,7 +9,7 @@ import numpy as np
 
 from tspswarm._core import memory
 from tspswarm._core.errors import InputError, whole
-from tspswarm._core.history import Callback, History, Progress
+from tspswarm._core.history import Callback, History, Progress, asks_to_stop
 from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.search import Halt, Search
 
@@ -58,7 +58,7 @@ def drive(optimizer: Optimizer, search: Search, callback: Callback | None, diver
                     spreads, stride = spreads[::2], 2 * stride
             if callback:
                 share = budget.share(done, spent, seconds)
-                if callback(Progress(str(optimizer), done, spent, seconds, search.best_f, share)) is True:
+                if asks_to_stop(callback(Progress(str(optimizer), done, spent, seconds, search.best_f, share))):
                     clock.stop("callback")
             if done == budget.iterations or spent == budget.evaluations or clock.stopped():
                 break

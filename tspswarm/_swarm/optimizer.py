@@ -1,6 +1,7 @@
 """The base class of every optimizer, and its typed parameters."""
 
 import dataclasses
+import inspect
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
@@ -25,6 +26,13 @@ def parameter(
 @dataclass_transform(kw_only_default=True, frozen_default=True)
 class _Configuration:
     def __init_subclass__(cls) -> None:
+        # A new default for an inherited parameter keeps its type and range, annotated or not.
+        for name, field in getattr(cls, "__dataclass_fields__", {}).items():
+            if name in vars(cls) and not isinstance(value := vars(cls)[name], dataclasses.Field):
+                value = tuple(value) if isinstance(value, list) else value
+                value = float(value) if type(field.default) is float and type(value) is int else value
+                setattr(cls, name, dataclasses.field(default=value, metadata=field.metadata))
+                cls.__annotations__ = {name: field.type} | inspect.get_annotations(cls)
         dataclasses.dataclass(frozen=True, kw_only=True, repr=False)(cls)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from tspswarm._core.arrays import Array, Ints, Nodes
 from tspswarm._core.jit import helper, inlined
 
-MAX_DEPTH = 50
+MAX_DEPTH = 10
 HEAD, QUEUED, LOGGED = range(3)
 
 

@@ -13,21 +13,18 @@ from tspswarm._core.arrays import Floats, Ints, Nodes
 from tspswarm._core.clock import Clock
 from tspswarm._core.crew import Crew
 from tspswarm._core.jit import inlined, lean_kernel
-from tspswarm._core.streams import new_stream
-from tspswarm._tours.construct import construct
 from tspswarm._tours.graph import FAR, Graph, can_join, cost, edge_costs, is_fixed, tour_cost
-from tspswarm._tours.kicks import DEEP, improve
 
 BOUND_CITIES = 20_000
 _ROUNDS = 6
 _FIRST_RATE, _LAST_RATE = 1.5, 0.008
 
 
-def lower_bound(graph: Graph, seed: int, crew: Crew) -> float | None:
-    """A cost below which there is no tour, or None if the clock stopped the first round."""
-    stream = new_stream(seed, 5)
-    order = construct(graph, stream)  # Any good tour will do to set the step lengths.
-    crew.run(partial(improve, graph, order, DEEP, 0, stream, crew.clock.flag))
+def lower_bound(graph: Graph, order: Nodes, crew: Crew) -> float | None:
+    """A cost below which there is no tour, or None if the clock stopped the first round.
+
+    `order` is any good tour; it sets the step lengths.
+    """
     size, clock, ceiling = len(order), crew.clock, float(tour_cost(graph, order))
     usable = graph.near_cost < FAR
     edges = np.column_stack((np.nonzero(usable)[0], graph.near[usable]))

@@ -5,6 +5,7 @@ from tspswarm._core.jit import helper, lean_kernel
 from tspswarm._core.streams import below
 from tspswarm._tours.array_tour import (
     LOGGED,
+    MAX_DEPTH,
     Tour,
     View,
     commit,
@@ -18,7 +19,7 @@ from tspswarm._tours.array_tour import (
 from tspswarm._tours.graph import Graph, cost, is_fixed
 from tspswarm._tours.lin_kernighan import descend
 
-LOCAL, DEEP = 1, 10
+LOCAL, DEEP = 1, MAX_DEPTH
 _WALK = 20
 
 
