@@ -16,7 +16,8 @@ def test_sorting_matches_numpy_on_ties_and_clusters(seed, count, size):
     rng = np.random.default_rng(seed)
     plain = rng.uniform(-1, 1, (count, size))
     last_bits = rng.choice([-0.3, 0.7, 1.0, -1.0]) + rng.integers(-40, 40, plain.shape) * 2.0**-53
-    for keys in (plain, plain.round(1), (3 * plain).clip(-1, 1), plain * 1e-321, plain * 0, last_bits):
+    two_scales = last_bits * rng.choice([1, 2.0**-40, -(2.0**-40), 5e-324, 0], plain.shape)
+    for keys in (plain, plain.round(1), (3 * plain).clip(-1, 1), plain * 1e-321, plain * 0, last_bits, two_scales):
         assert (sort_keys(keys) == keys.argsort(axis=1, kind="stable")).all()
 
 

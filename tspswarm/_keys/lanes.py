@@ -38,20 +38,6 @@ def exchange(_: Any, work: Any, low: Any, high: Any) -> Any:
 
 
 @intrinsic
-def matching(_: Any, work: Any, one: Any, other: Any, bits: Any, mark: Any) -> Any:
-    """A bit for each lane in which row `other` has `mark` set, and agrees with row `one` in the other `bits`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        a, b = (builder.load(row, align=8) for row in _rows(context, builder, signature, arguments))
-        singles = (builder.insert_element(a, scalar, ir.IntType(32)(0)) for scalar in arguments[3:])
-        kept, marked = (builder.shuffle_vector(one, one, _indices([0] * LANES)) for one in singles)
-        same = builder.icmp_signed("==", builder.or_(builder.and_(a, kept), marked), builder.and_(b, kept))
-        return builder.zext(builder.bitcast(same, ir.IntType(LANES)), ir.IntType(64))
-
-    return types.int64(work, *[types.int64] * 4), generate
-
-
-@intrinsic
 def transpose(_: Any, source: Any, start: Any, stride: Any, target: Any, to: Any, to_stride: Any) -> Any:
     """Copy a block of 8 by 8 numbers, turning its rows into columns."""
 

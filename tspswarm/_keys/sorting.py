@@ -10,9 +10,10 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints, Nodes
 from tspswarm._core.jit import inlined, kernel
-from tspswarm._keys.lanes import LANES, exchange, matching, transpose
+from tspswarm._keys.lanes import LANES, exchange, transpose
 
 LONGEST_NETWORK = 1024
+_MAGNITUDE, _EXACT = 2**63 - 1, 2**62
 _NO_MATRIX, _NO_LENGTHS = np.empty((0, 0)), np.empty(0)
 
 
@@ -48,64 +49,75 @@ def _sort(keys: Floats, comparators: Nodes, matrix: Floats, lengths: Floats) -> 
     Blocks of 8 by 8 overhang the rows' ends: arrays are padded, and each overhang is later written over.
     """
     count, size = keys.shape
-    width, stored, mask = (size + 7) & ~7, 0 if matrix.size else count, 1
-    while mask < size:
-        mask = 2 * mask + 1
-    out, spare = np.empty((stored + LANES) * size + 8, np.int64), np.empty(2 * width * LANES + 16, np.int64)
+    width, stored, bits = (size + 7) & ~7, 0 if matrix.size else count, 1
+    while 1 << bits < size:
+        bits += 1
+    out, spare = np.empty((stored + LANES) * size + 8, np.int64), np.empty((3 * width + 2) * LANES, np.int64)
     work = spare[(8 - np.int64(spare.ctypes.data) // 8) & 7 :]  # On a cache line's edge.
-    orders = out[: stored * size].reshape(stored, size)
+    scratch, indices = work[width * LANES :], work[2 * width * LANES :]
+    for lane in range(LANES):
+        for j in range(size):
+            indices[np.uint64(lane * size + j)] = j
     for first in range(0, count, LANES):
-        lanes = min(LANES, count - first)
-        rows = work[width * LANES :]
-        _pack(keys.reshape(-1)[first * size :], lanes, size, mask, rows, work)
-        for turn in range(2):
-            for k in range(len(comparators)):
-                exchange(work, comparators[k, 0], comparators[k, 1])
-            if turn or not _repack(rows, lanes, size, mask, work):
-                break
+        lanes, flat = min(LANES, count - first), keys.reshape(-1)[first * size :]
+        rounded = _pack(flat, lanes * size, bits, indices, scratch)
+        for lane in range(0, lanes, 8):
+            for j in range(0, size, 8):
+                transpose(scratch, lane * size + j, size, work, j * LANES + lane, LANES)
+        for k in range(len(comparators)):
+            exchange(work, comparators[k, 0], comparators[k, 1])
+        doubtful = _doubtful_lanes(size, bits, work) if rounded else 0
         for i in range(size * LANES):
-            work[i] &= mask
+            work[i] &= (1 << bits) - 1
+        for lane in range(lanes if doubtful else 0):
+            if doubtful >> lane & 1:
+                _settle(flat[lane * size :], size, work[lane:])
         if matrix.size:
             _add_up(matrix.reshape(-1), work, size, lengths[first : first + lanes])
         for lane in range(0, lanes if stored else 0, 8):
             for j in range(width - 8, -1, -8):
                 transpose(work, j * LANES + lane, LANES, out, (first + lane) * size + j, size)
-    return orders
+    return out[: stored * size].reshape(stored, size)
 
 
 @inlined
-def _pack(flat: Floats, lanes: int, size: int, mask: int, rows: Ints, work: Ints) -> None:
-    """Fill each lane with integers that hold a key's leading bits and, under `mask`, its index.
+def _pack(keys: Floats, count: int, bits: int, indices: Ints, packed: Ints) -> bool:
+    """Turn keys into integers of the same order, with their index in the low `bits`.
 
-    The bit above the mask is set if any bits were dropped, so that ties at the bounds need no second look.
+    Keys near the largest in magnitude stay exact, for that is where a swarm's near ties are. Smaller ones
+    lose their last bits and end below _EXACT. Returns whether there were any.
     """
-    for i in range(lanes * size):
-        bits = np.float64(flat[i]).view(np.int64)
-        rows[i] = -(bits & (2**63 - 1)) if bits < 0 else bits
-    for lane in range(0, lanes, 8):
-        for j in range(0, size, 8):
-            transpose(rows, lane * size + j, size, work, j * LANES + lane, LANES)
-    for i in range(size * LANES):
-        work[i] = work[i] & ~mask | (mask + 1 if work[i] & mask else 0) | i // LANES
+    least, most, span = _MAGNITUDE, 0, _EXACT >> bits
+    for i in range(count):
+        magnitude = np.float64(keys[i]).view(np.int64) & _MAGNITUDE
+        least, most = min(least, magnitude), max(most, magnitude)
+    floor = max(most - span + 1, 1)
+    for i in range(count):
+        key = np.float64(keys[i]).view(np.int64)
+        code = span + (key & _MAGNITUDE) - floor if key & _MAGNITUDE >= floor else (key & _MAGNITUDE) >> bits + 1
+        packed[i] = (-code if key < 0 else code) << bits | indices[i]
+    return least < floor
 
 
 @inlined
-def _repack(rows: Ints, lanes: int, size: int, mask: int, work: Ints) -> bool:
-    """Where neighbours have the same leading bits, put their group's rank and the dropped bits in their place.
+def _doubtful_lanes(size: int, bits: int, work: Ints) -> int:
+    """A bit for each lane in which neighbours tie after losing bits."""
+    doubtful = 0
+    for i in range((size - 1) * LANES):
+        a, b = work[i] >> bits, work[i + LANES] >> bits
+        doubtful |= np.int64((a == b) & (abs(a) < _EXACT >> bits)) << (i & LANES - 1)
+    return doubtful
 
-    Returns whether that calls for a second sort.
-    """
-    alike, unsorted, unit = 0, False, mask + 1
-    for j in range(1, size):
-        alike |= matching(work, j - 1, j, ~mask, unit)
-    for lane in range(lanes if alike else 0):
-        group, leading, last = 0, work[lane] & ~mask, -1
-        for at in range(lane, size * LANES if alike >> lane & 1 else 0, LANES):
-            old = work[np.uint64(at)]
-            group, leading, index = group + 2 * unit * (old & ~mask != leading), old & ~mask, old & mask
-            new = (group | rows[np.uint64(lane * size + index)] & (unit | mask)) * unit | index
-            work[np.uint64(at)], unsorted, last = new, unsorted | (new < last), new
-    return unsorted
+
+@inlined
+def _settle(keys: Floats, size: int, lane: Ints) -> None:
+    """Insertion sort by the keys themselves, which has little left to do."""
+    for row in range(1, size):
+        index, at = lane[row * LANES], row * LANES
+        while at and keys[lane[at - LANES]] > keys[index]:
+            lane[at] = lane[at - LANES]
+            at -= LANES
+        lane[at] = index
 
 
 @inlined
