@@ -1,5 +1,6 @@
 """`tspswarm solve`."""
 
+import contextlib
 import math
 import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
@@ -41,6 +42,8 @@ def command(
 ) -> None:
     """Find a short route."""
     import tspswarm as ts
+    from tspswarm._cli.head_start import head_start
+    from tspswarm._core.crew import count_jobs
     from tspswarm._formats.files import check_output, strict_json
     from tspswarm._formats.save import check_solution_path
     from tspswarm._problem.solution import ANIMATED_CITIES
@@ -50,9 +53,10 @@ def command(
     suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= ANIMATED_CITIES)]
     figures = [check_output(path, suffixes, [problem._source, initial]) for path in plot or ()]
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
-    solution = ts.solve(
-        problem, algorithm, refine=refine, seed=seed, jobs=jobs, bound=bound, progress=not quiet, **shape, **budget
-    )
+    with head_start() if refine == "full" and count_jobs(jobs) > 1 else contextlib.nullcontext():
+        solution = ts.solve(
+            problem, algorithm, refine=refine, seed=seed, jobs=jobs, bound=bound, progress=not quiet, **shape, **budget
+        )
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
     finally:  # A closed pipe must not cost the files.

@@ -18,6 +18,8 @@ from numba.core.extending import _Intrinsic
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FIRST_USE = "Compiling for first use; later runs start at once."
+_EVERY_USE = "Compiling. No folder can keep the result; set NUMBA_CACHE_DIR to one, so that later runs start at once."
 _stamps: dict[str, str] = {}
 
 
@@ -61,9 +63,7 @@ def _cached(function: F, **options: Any) -> F:
     try:
         compiled.enable_caching()
     except RuntimeError:
-        notice.text = (
-            "Compiling. No folder can keep the result; set NUMBA_CACHE_DIR to one, so that later runs start at once."
-        )
+        notice.cached = False
     with contextlib.suppress(AttributeError):  # There is no cache, or numba has moved its stamp.
         compiled._cache._cache_file._source_stamp = stamp
     return cast(F, compiled)
@@ -118,13 +118,12 @@ class _Stopwatch(event.Listener):
 class _Notice(event.Listener):
     """Tells the user, once, why the first run is slow."""
 
-    text = "Compiling for first use; later runs start at once."
-    given = False
+    cached, given = True, False
 
     def on_start(self, started: event.Event) -> None:
         if not self.given and started.data["dispatcher"].py_func.__module__ in _stamps:
             self.given = True
-            logging.getLogger("tspswarm").warning(self.text)
+            logging.getLogger("tspswarm").warning(_FIRST_USE if self.cached else _EVERY_USE)
 
     def on_end(self, _: event.Event) -> None:
         pass

@@ -89,7 +89,7 @@ def _pack(keys: Floats, count: int, bits: int, indices: Ints, packed: Ints) -> b
     """
     least, most, span = _MAGNITUDE, 0, _EXACT >> bits
     for i in range(count):
-        magnitude = np.float64(keys[i]).view(np.int64) & _MAGNITUDE
+        magnitude = int(np.float64(keys[i]).view(np.int64)) & _MAGNITUDE
         least, most = min(least, magnitude), max(most, magnitude)
     floor = max(most - span + 1, 1)
     for i in range(count):
@@ -105,7 +105,7 @@ def _doubtful_lanes(size: int, bits: int, work: Ints) -> int:
     doubtful = 0
     for i in range((size - 1) * LANES):
         a, b = work[i] >> bits, work[i + LANES] >> bits
-        doubtful |= np.int64((a == b) & (abs(a) < _EXACT >> bits)) << (i & LANES - 1)
+        doubtful |= int((a == b) & (abs(a) < _EXACT >> bits)) << (i & LANES - 1)
     return doubtful
 
 
