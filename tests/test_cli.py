@@ -127,7 +127,7 @@ def test_ctrl_c_at_a_terminal_writes_the_best_so_far(tmp_path):
     while b"crossover: best" not in shown:
         shown += os.read(terminal, 4096)
     process.send_signal(signal.SIGINT)
-    assert "interrupted" in process.communicate()[0]
+    assert "interrupted" in process.communicate(timeout=60)[0]
     os.close(terminal)
     assert process.returncode == 130
     assert b"[3" not in shown
