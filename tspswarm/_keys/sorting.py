@@ -57,7 +57,8 @@ def _sort(keys: Floats, comparators: Nodes, matrix: Floats, lengths: Floats) -> 
     scratch, indices = work[width * LANES :], work[2 * width * LANES :]
     for lane in range(LANES):
         for j in range(size):
-            indices[np.uint64(lane * size + j)] = j
+            at = np.uint64(lane * size + j)
+            indices[at] = scratch[at] = j  # Lanes left without keys must still hold valid indices.
     for first in range(0, count, LANES):
         lanes, flat = min(LANES, count - first), keys.reshape(-1)[first * size :]
         rounded = _pack(flat, lanes * size, bits, indices, scratch)
