@@ -39,6 +39,7 @@ def command(
 
     import tspswarm as ts
     from tspswarm._experiments.comparison import TABLE_SUFFIXES
+    from tspswarm._experiments.store import STUDY_FILE
     from tspswarm._experiments.subjects import load_instance, names_function
     from tspswarm._formats.files import check_output, strict_json
 
@@ -46,7 +47,7 @@ def command(
     inputs = [getattr(subject, "_source", None) for subject in subjects]
     wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(plot)
     for path, suffixes in wanted:
-        if out and Path(str(path)).resolve() == Path(out, "study.json").resolve():
+        if out and Path(str(path)).resolve() == Path(out, STUDY_FILE).resolve():
             raise ts.InputError(f"{path} describes the study and will not be overwritten.")
         # A file may go into the study's folder, which is yet to be made.
         inside = out and not Path(out).exists() and Path(str(path)).resolve().parent == Path(out).resolve()

@@ -85,7 +85,7 @@ def compare(
         tasks = [Task(s, o, run, settings) for run in range(runs) for s in subjects for o in optimizers]
         failures, interrupted = _carry_out(tasks, done, keep, jobs, client, progress)
         finished = tuple(done[task.key] for task in tasks if task.key in done)
-        sources = (*(getattr(s.problem, "_source", None) for s in subjects), out and folder / "study.json")
+        sources = (*(getattr(s.problem, "_source", None) for s in subjects), out and folder / store.STUDY_FILE)
         comparison = Comparison(finished, failures, interrupted, settings, *described, sources)
         if out is not None and done:
             same = len(done) == len(finished)
@@ -104,15 +104,14 @@ def load_comparison(folder: str | os.PathLike[str]) -> Comparison:
 def _stored(folder: Path, runs: dict[Key, Run]) -> Comparison:
     study = store.read_study(folder)
     if study is None:
-        raise MissingFileError(f"{folder} holds no study.json.")
+        raise MissingFileError(f"{folder} holds no {store.STUDY_FILE}.")
     problems, algorithms = study["problems"], study["algorithms"]
     known = tuple(run for _, run in sorted(runs.items()) if run.problem in problems and run.algorithm in algorithms)
+    path = folder / store.STUDY_FILE
     try:
-        return Comparison(
-            known, (), False, Settings(**study["settings"]), problems, algorithms, (folder / "study.json",)
-        )
+        return Comparison(known, (), False, Settings(**study["settings"]), problems, algorithms, (path,))
     except TypeError as error:
-        raise InputError(f"The settings in {folder / 'study.json'} are damaged: {error}.") from None
+        raise InputError(f"The settings in {path} are damaged: {error}.") from None
 
 
 def _optimizers(algorithms: Any) -> list[Optimizer]:

@@ -14,6 +14,7 @@ from tspswarm._formats.files import strict_json, write_text
 from tspswarm._version import __version__
 
 FORMAT, VERSION = "tspswarm-study", 1
+STUDY_FILE = "study.json"
 RESULT_FILES = ("results.csv", "results.json", "results.md", "results.tex")
 
 
@@ -38,7 +39,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 def read_study(folder: Path) -> dict[str, Any] | None:
     """The study's description, or None if the folder holds no study."""
-    path = folder / "study.json"
+    path = folder / STUDY_FILE
     if not path.exists():
         return None
     try:
@@ -58,7 +59,7 @@ def extend_study(folder: Path, stored: dict[str, Any] | None, wanted: dict[str, 
     wanted = json.loads(strict_json(wanted))
     if stored is None:
         if taken := [name for name in ("runs.jsonl", *RESULT_FILES) if (folder / name).exists()]:
-            raise InputError(f"{folder} holds {taken[0]} but no study.json. Choose another folder.")
+            raise InputError(f"{folder} holds {taken[0]} but no {STUDY_FILE}. Choose another folder.")
         stored = {"format": FORMAT, "format_version": VERSION, "tspswarm": __version__, **wanted}
     for name, value in wanted["settings"].items():
         if (old := stored["settings"].get(name)) != value:
@@ -73,7 +74,7 @@ def extend_study(folder: Path, stored: dict[str, Any] | None, wanted: dict[str, 
                     f"In {folder}, {label!r} was run with other {' and '.join(differing)}. "
                     "Give the new one another name, or use another folder."
                 )
-    write_text(folder / "study.json", json.dumps(stored, indent=1) + "\n")
+    write_text(folder / STUDY_FILE, json.dumps(stored, indent=1) + "\n")
 
 
 def read_runs(folder: Path) -> dict[Key, Run]:

@@ -68,9 +68,12 @@ def skipped_lines(rows: list[Row]) -> list[str]:
 
 def typed_labels(names: list[str]) -> list[Hashable]:
     """Names as integers, if all of them are whole numbers. Codes such as 007 and 1E3 stay as they are."""
-    if any(re.fullmatch(r"0\d+|\d[eE]\d+", name) or numerals.whole_number(name) is None for name in names):
-        return list(names)
-    return [numerals.whole_number(name) for name in names]
+    numbers: list[Hashable] = []
+    for name in names:
+        if re.fullmatch(r"0\d+|\d[eE]\d+", name) or (number := numerals.whole_number(name)) is None:
+            return list(names)
+        numbers.append(number)
+    return numbers
 
 
 def _numbers_in(row: Row) -> int:

@@ -14,11 +14,6 @@ def _vector_at(context: Any, builder: Any, kind: Any, array: Any, offset: Any, l
     return builder.bitcast(start, ir.VectorType(ir.IntType(64), length).as_pointer())
 
 
-def _rows(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    offsets = (builder.mul(row, row.type(LANES)) for row in arguments[1:3])
-    return [_vector_at(context, builder, signature.args[0], arguments[0], at, LANES) for at in offsets]
-
-
 def _indices(values: list[int]) -> Any:
     return ir.Constant(ir.VectorType(ir.IntType(32), len(values)), values)
 
@@ -28,7 +23,8 @@ def exchange(_: Any, work: Any, low: Any, high: Any) -> Any:
     """In every lane, put the lesser of two rows in row `low` and the greater in row `high`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        first, second = _rows(context, builder, signature, arguments)
+        offsets = (builder.mul(row, row.type(LANES)) for row in arguments[1:])
+        first, second = (_vector_at(context, builder, signature.args[0], arguments[0], at, LANES) for at in offsets)
         a, b = builder.load(first, align=8), builder.load(second, align=8)
         in_order = builder.icmp_signed("<", a, b)
         builder.store(builder.select(in_order, a, b), first, align=8)
