@@ -44,7 +44,7 @@ def command(
     from tspswarm._formats.files import check_output, strict_json
 
     subjects = [item if names_function(item) else load_instance(item, **reading) for item in problems]
-    inputs = [getattr(subject, "_source", None) for subject in subjects]
+    inputs = [getattr(subject, "source", None) for subject in subjects]
     wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(plot)
     for path, suffixes in wanted:
         if out and Path(str(path)).resolve() == Path(out, STUDY_FILE).resolve():

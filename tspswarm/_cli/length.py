@@ -24,6 +24,8 @@ def command(
     from tspswarm._core.display import number
     from tspswarm._formats.files import strict_json
     from tspswarm._formats.tours import read_route
+    from tspswarm._problem.optima import percent_above
+    from tspswarm._problem.problem import distances_of
     from tspswarm._problem.route import Route
 
     problem = ts.load(instance, **reading)
@@ -31,12 +33,12 @@ def command(
     open = open or saved_open
     length = problem.tour_length(order, open=open)
     if length == math.inf:
-        leg = int(problem._legs(order, open).argmax())
+        leg = int(distances_of(problem).legs(order, open).argmax())
         a, b = (problem.labels[city] for city in order.take([leg, leg + 1], mode="wrap"))
         raise InputError(f"{tour}: It goes from {a!r} to {b!r}, where there is no road.")
     if fault := Route(problem, open).broken_rule(order):
         warnings.warn(f"The tour {fault}.", stacklevel=1)
     optimum = None if open or fault else problem.optimum
-    gap = None if optimum is None else problem._gap_percent(length)
+    gap = percent_above(length, optimum)
     facts = {"instance": problem.name, "cities": len(problem), "open": open, "length": length}
     print(strict_json(facts | {"optimum": optimum, "gap_percent": gap}) if json else number(length))

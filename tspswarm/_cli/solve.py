@@ -51,7 +51,7 @@ def command(
     problem = ts.load(instance, **reading)
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
     suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= ANIMATED_CITIES)]
-    figures = [check_output(path, suffixes, [problem._source, initial]) for path in plot or ()]
+    figures = [check_output(path, suffixes, [problem.source, initial]) for path in plot or ()]
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
     with head_start() if refine == "full" and count_jobs(jobs) > 1 else contextlib.nullcontext():
         solution = ts.solve(
@@ -82,10 +82,12 @@ def _report(solution: "Solution") -> str:
     from tspswarm._core.budget import STOP_REASONS
     from tspswarm._core.display import number, plain
     from tspswarm._core.tables import Table
+    from tspswarm._problem.problem import summary_of
+    from tspswarm._problem.solution import verdict_of
 
     problem, floor = solution.problem, solution.lower_bound
-    lines = [f"{plain(problem.name)}: {problem._summary} ({plain(problem._reading)})"]
-    lines.append(f"{'Path length' if solution.open else 'Length'}: {solution._verdict}")
+    lines = [f"{plain(problem.name)}: {summary_of(problem)} ({plain(problem.reading)})"]
+    lines.append(f"{'Path length' if solution.open else 'Length'}: {verdict_of(solution)}")
     if floor is not None:
         # Rounded up, so that the promise holds.
         excess = (

@@ -21,6 +21,11 @@ def number(value: float) -> str:
     return str(value) if isinstance(value, int) else f"{value:.10g}"
 
 
+def counted(count: int, one: str, several: str = "") -> str:
+    """A count with its noun, such as "1 city" or "2,000 runs"."""
+    return f"1 {one}" if count == 1 else f"{count:,} {several or one + 's'}"
+
+
 def html_text(name: object) -> str:
     # Each dollar gets an element of its own, or Jupyter would typeset what lies between two.
     return html.escape(plain(name)).replace("$", "<span>$</span>")

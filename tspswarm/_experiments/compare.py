@@ -85,7 +85,7 @@ def compare(
         tasks = [Task(s, o, run, settings) for run in range(runs) for s in subjects for o in optimizers]
         failures, interrupted = _carry_out(tasks, done, keep, jobs, client, progress)
         finished = tuple(done[task.key] for task in tasks if task.key in done)
-        sources = (*(getattr(s.problem, "_source", None) for s in subjects), out and folder / store.STUDY_FILE)
+        sources = (*(getattr(s.problem, "source", None) for s in subjects), out and folder / store.STUDY_FILE)
         comparison = Comparison(finished, failures, interrupted, settings, *described, sources)
         if out is not None and done:
             same = len(done) == len(finished)

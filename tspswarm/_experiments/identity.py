@@ -21,7 +21,7 @@ def describe_subject(subject: Subject) -> dict[str, Any]:
         return {
             "kind": "instance",
             "cities": len(problem),
-            "fingerprint": problem._fingerprint,
+            "fingerprint": problem.fingerprint,
             "optimum": problem.optimum,
         }
     bounds = None if subject.bounds is None else np.asarray(subject.bounds, float).tolist()

@@ -33,7 +33,7 @@ def find_subjects(problems: Any, dim: int | None, shift: bool) -> list[Subject]:
     shared = Counter(subject.label for subject in subjects)
     seen: Counter[str] = Counter()
     for i, subject in enumerate(subjects):
-        source = subject.problem._source if isinstance(subject.problem, Problem) else None
+        source = subject.problem.source if isinstance(subject.problem, Problem) else None
         label = Path(source).stem if shared[subject.label] > 1 and source else subject.label
         seen[label] += 1
         subjects[i] = replace(subject, label=label if seen[label] == 1 else f"{label} ({seen[label]})")

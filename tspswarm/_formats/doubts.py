@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from tspswarm._problem import metrics
-from tspswarm._problem.problem import Problem
+from tspswarm._problem.problem import Problem, distances_of
 
 
 def warn_of_doubts(problem: Problem) -> None:
@@ -14,7 +14,7 @@ def warn_of_doubts(problem: Problem) -> None:
 
 
 def _doubt(problem: Problem) -> str | None:
-    points, kind = problem.coordinates, problem._distances.kind
+    points, kind = problem.coordinates, distances_of(problem).kind
     assert points is not None
     if kind in (metrics.GEO, metrics.GEOM):
         if (np.abs(points).max(axis=0) > (90, 180)).any():

@@ -115,7 +115,7 @@ def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
             raise InputError("It is an .xls or password-protected workbook. Save it as plain .xlsx or as CSV.")
         if data.startswith(b"PK\x03\x04"):
             options.allow_only("a workbook", "metric", "columns", "label", "matrix", "decimal", "sheet")
-            return replace(_from_grid(grid.from_workbook(data, options.sheet), name, options), _source=origin)
+            return replace(_from_grid(grid.from_workbook(data, options.sheet), name, options), source=origin)
         text, guess = decode(data, options.encoding)
         del data
         if not text or text.isspace():
@@ -127,7 +127,7 @@ def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
             raise InputError("The option --sheet does not apply to a text file.")
         else:
             problem = _from_grid(grid.from_text(text, options.delimiter), name, options)
-    return replace(problem, _reading="; ".join(filter(None, [problem._reading, guess])), _source=origin)
+    return replace(problem, reading="; ".join(filter(None, [problem.reading, guess])), source=origin)
 
 
 def _from_grid(cells: grid.Grid, name: str, options: _Options) -> Problem:

@@ -133,7 +133,7 @@ def read_matrix(grid: Grid, layout: Layout, name: str, mark: str | None) -> Prob
     problem = Problem.from_matrix(matrix, labels=typed_labels(names) or None, name=name)
     facts = [grid.description, "labelled distance matrix" if names else "bare distance matrix"]
     facts += ["one triangle, mirrored"] * mirrored + ["decimal commas"] * (mark == ",")
-    return replace(problem, _reading="; ".join(facts + skipped_lines(layout.titles)))
+    return replace(problem, reading="; ".join(facts + skipped_lines(layout.titles)))
 
 
 def _parse_row(layout: Layout, row: Row, index: int, mark: str) -> Floats:

@@ -13,8 +13,9 @@ from tspswarm._core.errors import InputError
 from tspswarm._formats.files import check_output, spreadsheet_text, strict_json, write_text
 from tspswarm._formats.tours import SOLUTION_FORMAT, SOLUTION_VERSION, node_numbers
 from tspswarm._formats.tsplib import tour_text
-from tspswarm._problem.problem import Problem
-from tspswarm._problem.solution import Solution, json_label
+from tspswarm._problem.geography import degrees_of
+from tspswarm._problem.problem import Problem, distances_of
+from tspswarm._problem.solution import Solution, json_label, legs_of, stops_of
 from tspswarm._version import __version__
 
 
@@ -27,8 +28,8 @@ def save(solution: Solution, path: str | os.PathLike[str]) -> None:
 
 
 def check_solution_path(path: str | os.PathLike[str], problem: Problem, inputs: Iterable[Any] = ()) -> Path:
-    target = check_output(path, _WRITERS, [problem._source, *inputs])
-    if target.suffix.lower() == ".geojson" and problem._degrees is None:
+    target = check_output(path, _WRITERS, [problem.source, *inputs])
+    if target.suffix.lower() == ".geojson" and degrees_of(problem.metric, problem.coordinates) is None:
         raise InputError(f"{path}: GeoJSON needs latitudes and longitudes, and {problem.name} has none.")
     return target
 
@@ -41,14 +42,15 @@ def _tsplib(solution: Solution) -> str:
 
 def _legs(solution: Solution) -> list[float]:
     """The distance to each stop from the one before."""
-    legs = [0.0, *solution.problem._legs(solution.tour, solution.open).tolist()][: len(solution._stops)]
-    return list(map(int, legs)) if solution.problem._integral else legs
+    legs = [0.0, *legs_of(solution).tolist()][: len(stops_of(solution))]
+    return list(map(int, legs)) if distances_of(solution.problem).integral else legs
 
 
 def _csv(solution: Solution) -> str:
-    problem, stops, legs = solution.problem, solution._stops, _legs(solution)
-    points = problem.coordinates if problem._degrees is None else problem._degrees[:, ::-1]
-    axes = ["latitude", "longitude"] if problem._degrees is not None else ["x", "y", "z"]
+    problem, stops, legs = solution.problem, stops_of(solution), _legs(solution)
+    degrees = degrees_of(problem.metric, problem.coordinates)
+    points = problem.coordinates if degrees is None else degrees[:, ::-1]
+    axes = ["latitude", "longitude"] if degrees is not None else ["x", "y", "z"]
     places = [[]] * len(stops) if points is None else points[stops].tolist()
     text = io.StringIO()
     writer = csv.writer(text)
@@ -61,7 +63,7 @@ def _csv(solution: Solution) -> str:
 
 def solution_json(solution: Solution) -> dict[str, Any]:
     problem, points = solution.problem, solution.problem.coordinates
-    stored: dict[str, Any] = {"fingerprint": problem._fingerprint, "metric": problem.metric, "coordinates": None}
+    stored: dict[str, Any] = {"fingerprint": problem.fingerprint, "metric": problem.metric, "coordinates": None}
     if problem.metric != "matrix" and points is not None:
         stored["coordinates"] = points.tolist()
         stored |= {"labels": list(map(json_label, problem.labels)), "fixed_edges": problem.fixed_edges.tolist()}
@@ -73,10 +75,10 @@ def solution_json(solution: Solution) -> dict[str, Any]:
 
 
 def _geojson(solution: Solution) -> str:
-    degrees, legs = solution.problem._degrees, _legs(solution)
+    degrees, legs = degrees_of(solution.problem.metric, solution.problem.coordinates), _legs(solution)
     assert degrees is not None
     line = [
-        [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat] for lon, lat in degrees[solution._stops].tolist()
+        [lon if abs(lon) <= 180 else (lon + 180) % 360 - 180, lat] for lon, lat in degrees[stops_of(solution)].tolist()
     ]
     summary = {key: value for key, value in solution.to_dict().items() if key in ("instance", "length", "open", "tour")}
     features = []

@@ -58,7 +58,7 @@ def read_table(
     else:
         facts.append("cities numbered by row")
     facts += ["decimal commas"] * (mark == ",") + skipped_lines(skipped)
-    return replace(problem, _reading="; ".join(facts))
+    return replace(problem, reading="; ".join(facts))
 
 
 def skipped_lines(rows: list[Row]) -> list[str]:

@@ -126,7 +126,7 @@ def _stored_problem(data: dict[str, Any]) -> Problem:
 
 
 def _solution(data: dict[str, Any], problem: Problem) -> Solution:
-    if data["problem"]["fingerprint"] != problem._fingerprint:
+    if data["problem"]["fingerprint"] != problem.fingerprint:
         raise InputError(f"It was saved for other cities or distances than those of {problem.name}.")
     tour = _indices(data["tour"], problem.labels, problem)
     if not np.isclose(length := problem.tour_length(tour, open=data["open"]), data["length"], rtol=1e-9, atol=0):
@@ -137,6 +137,7 @@ def _solution(data: dict[str, Any], problem: Problem) -> Solution:
         "open",
         "algorithm",
         "refine",
+        "method",
         "seed",
         "seconds",
         "iterations",

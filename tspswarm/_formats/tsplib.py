@@ -43,7 +43,7 @@ def read_problem(text: str, name: str, metric: str | None) -> Problem:
             raise InputError("It lists its distances, so --metric does not apply.")
         problem = _explicit(fields, name)
         if kind == "TSP" and not problem.symmetric:
-            return replace(problem, _reading="TSPLIB file; TYPE says TSP, but the matrix is asymmetric")
+            return replace(problem, reading="TSPLIB file; TYPE says TSP, but the matrix is asymmetric")
     else:
         metric = metric or one_of("EDGE_WEIGHT_TYPE", declared, [*TSPLIB_METRICS, "EXPLICIT"])
         if "EDGE_WEIGHT_SECTION" in fields.sections:
@@ -53,7 +53,7 @@ def read_problem(text: str, name: str, metric: str | None) -> Problem:
         labels, points = _nodes(fields, "NODE_COORD_SECTION", METRICS[metric].axes)
         fixed = _fixed_edges(fields, labels)
         problem = Problem.from_coordinates(points, metric=metric, labels=labels, name=name, fixed_edges=fixed)
-    return replace(problem, _reading="TSPLIB file")
+    return replace(problem, reading="TSPLIB file")
 
 
 def _nodes(fields: Fields, keyword: str, axes: tuple[int, ...]) -> tuple[list[int], Floats]:

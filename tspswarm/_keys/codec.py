@@ -21,7 +21,9 @@ class Codec:
         self.route = route
         self._distances = route.distances
         if route.distances.kind != MATRIX and route.cities <= _LARGEST_TABLE:
-            self._distances = Distances(MATRIX, np.empty((0, 3)), route.problem.distance_matrix())
+            self._distances = Distances(
+                MATRIX, np.empty((0, 3)), route.problem.distance_matrix(), route.distances.integral
+            )
         self._plain = not route.open and not len(route.fixed_edges)
         self._lead = self._chain_through(route.gap) if route.open else []
         if not self._plain:

@@ -14,7 +14,7 @@ from tspswarm._core.errors import InputError, whole
 from tspswarm._formats.files import check_output, replacing
 from tspswarm._plotting import style
 from tspswarm._plotting.tours import check_solution, draw_cities, draw_route
-from tspswarm._problem.solution import ANIMATED_CITIES, Solution
+from tspswarm._problem.solution import ANIMATED_CITIES, Solution, snapshots_of, stops_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Animation:
 def animate(solution: Solution, *, frames: int = 40) -> Animation:
     """Up to `frames` of the best tours that `solve` held on its way, each with its stage and length."""
     check_solution(solution)
-    snapshots, problem = solution._snapshots, solution.problem
+    snapshots, problem = snapshots_of(solution), solution.problem
     if not snapshots:
         raise InputError(
             f"Only a solution fresh from `solve`, of up to {ANIMATED_CITIES:,} cities, holds its earlier tours."
@@ -42,7 +42,7 @@ def animate(solution: Solution, *, frames: int = 40) -> Animation:
     canvas = FigureCanvasAgg(Figure(figsize=(5, 5), dpi=90))
     ax = canvas.figure.subplots()
     xy = draw_cities(ax, problem)
-    line, images = draw_route(ax, xy[solution._stops]), []
+    line, images = draw_route(ax, xy[stops_of(solution)]), []
     for i in np.unique(np.linspace(len(snapshots) - 1, 0, whole("frames", frames, 1)).round().astype(int)):
         stage, tour = snapshots[i]
         line.set_data(*xy[tour if solution.open else np.append(tour, tour[0])].T)

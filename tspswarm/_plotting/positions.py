@@ -3,14 +3,15 @@
 import numpy as np
 
 from tspswarm._core.arrays import Floats
-from tspswarm._problem.problem import Problem
+from tspswarm._problem.geography import positions_of
+from tspswarm._problem.problem import Problem, distances_of
 
 _LANDMARKS = 300
 
 
 def positions(problem: Problem) -> Floats:
-    own = problem._positions
-    return _layout(problem._distances.matrix) if own is None else own
+    own = positions_of(problem.metric, problem.coordinates)
+    return _layout(distances_of(problem).matrix) if own is None else own
 
 
 def _layout(matrix: Floats) -> Floats:

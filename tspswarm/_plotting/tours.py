@@ -15,8 +15,9 @@ from tspswarm._core.display import plain
 from tspswarm._core.errors import InputError
 from tspswarm._plotting import style
 from tspswarm._plotting.positions import positions
+from tspswarm._problem.geography import degrees_of
 from tspswarm._problem.problem import Problem
-from tspswarm._problem.solution import Solution
+from tspswarm._problem.solution import Solution, stops_of, verdict_of
 
 _FEW = 30
 
@@ -24,7 +25,7 @@ _FEW = 30
 def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None = None) -> Axes:
     """Draw a route. Cities are named if there are few, or as `labels` says."""
     check_solution(solution)
-    ax, problem, stops = style.axes_or_new(ax, (6, 6)), solution.problem, solution._stops
+    ax, problem, stops = style.axes_or_new(ax, (6, 6)), solution.problem, stops_of(solution)
     xy = draw_cities(ax, problem)
     draw_route(ax, xy[stops])
     marks = [ax.plot(*xy[stops[0]], "*", color=style.RED, markersize=13, zorder=4)[0]]
@@ -39,7 +40,7 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
         ax.margins(0.1)
     style.legend(ax, marks, ["start", "end"][: len(marks)], ncols=2, **_below(ax))
     method = textwrap.wrap(solution.method, 48)
-    style.title(ax, f"{problem.name}: {'path' if solution.open else 'length'} {solution._verdict}", *method)
+    style.title(ax, f"{problem.name}: {'path' if solution.open else 'length'} {verdict_of(solution)}", *method)
     return ax
 
 
@@ -56,7 +57,7 @@ def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -
     check_solution(first)
     check_solution(second)
     problem = first.problem
-    if problem._fingerprint != second.problem._fingerprint:
+    if problem.fingerprint != second.problem.fingerprint:
         raise InputError(f"The routes belong to different problems, {problem.name} and {second.problem.name}.")
     ax = style.axes_or_new(ax, (6, 6))
     xy, a, b = draw_cities(ax, problem), _edges(first), _edges(second)
@@ -88,7 +89,7 @@ def _below(ax: Axes) -> dict[str, Any]:
 
 
 def _edges(solution: Solution) -> Ints:
-    pairs = np.column_stack((solution._stops[:-1], solution._stops[1:]))
+    pairs = np.column_stack((stops_of(solution)[:-1], stops_of(solution)[1:]))
     return (np.sort(pairs, axis=1) if solution.problem.symmetric else pairs) @ (len(solution.problem), 1)
 
 
@@ -101,7 +102,7 @@ def draw_cities(ax: Axes, problem: Problem) -> Floats:
     xy, aspect = positions(problem), 1.0
     dots = min(4.5, 60 / math.sqrt(len(xy)))
     ax.plot(*xy.T, "o" if len(xy) <= 3000 else " ", color="#333333", markersize=dots, markeredgewidth=0, zorder=3)
-    if problem._degrees is not None:
+    if degrees_of(problem.metric, problem.coordinates) is not None:
         ax.set(xlabel="longitude (°E)", ylabel="latitude (°N)")
         # A degree of longitude shrinks toward the poles; this keeps kilometres equal both ways.
         aspect = 1 / max(math.cos(math.radians((xy[:, 1].min() + xy[:, 1].max()) / 2)), 0.2)

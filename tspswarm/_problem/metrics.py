@@ -54,6 +54,20 @@ class Distances(NamedTuple):
     kind: int
     points: Floats
     matrix: Floats
+    integral: bool  # Whether every distance is a whole number.
+
+    def legs(self, tour: Ints, open: bool) -> Floats:
+        legs = pairwise(self, tour, np.concatenate((tour[1:], tour[:1])))
+        return legs[:-1] if open else legs
+
+    def total(self, legs: Floats) -> float:
+        """The exact sum: an int if distances are whole, else the nearest float."""
+        if not self.integral or np.isinf(legs).any():
+            return math.fsum(legs)
+        return int(legs.sum()) if np.abs(legs).sum() < 2**53 else sum(map(int, legs))
+
+    def length(self, tour: Ints, open: bool) -> float:
+        return self.total(self.legs(tour, open))
 
 
 def decimal_degrees(kind: int, coordinates: Floats) -> Floats:

@@ -17,3 +17,7 @@ def _table() -> dict[int, dict[str, int]]:
 def known_optima(cities: int) -> dict[str, int]:
     """Optimal length by fingerprint, for the instances of this size."""
     return _table().get(cities, {})
+
+
+def percent_above(length: float, optimum: float | None) -> float | None:
+    return None if optimum is None else 100 * (length - optimum) / optimum

@@ -1,7 +1,6 @@
 """The `Problem` class."""
 
 import hashlib
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,10 +10,11 @@ import numpy as np
 
 from tspswarm._core import memory
 from tspswarm._core.arrays import Floats, Ints
-from tspswarm._core.display import html_card, html_sketch
-from tspswarm._core.errors import InputError, nearest, one_of
+from tspswarm._core.display import counted, html_card, html_sketch
+from tspswarm._core.errors import InputError, one_of
 from tspswarm._problem import metrics, validation
 from tspswarm._problem.fixed import link_fixed_edges
+from tspswarm._problem.geography import positions_of
 from tspswarm._problem.metrics import METRICS, Distances
 from tspswarm._problem.optima import known_optima
 from tspswarm._problem.roads import Roads, edge_lengths, node_positions, read_roads
@@ -24,7 +24,8 @@ from tspswarm._problem.roads import Roads, edge_lengths, node_positions, read_ro
 class Problem:
     """Cities and the distances between them. Make one with `load` or a `from_` method.
 
-    Cities are counted from 0; `labels[i]` is what the input calls city i.
+    Cities are counted from 0; `labels[i]` is what the input calls city i. `reading` says how the input was read,
+    and `source` is the path of the file that it came from, which no output may overwrite.
     """
 
     name: str
@@ -34,10 +35,9 @@ class Problem:
     coordinates: Floats | None
     fixed_edges: Ints
     _distances: Distances
-    _integral: bool
-    _reading: str = ""
     _roads: Roads | None = None
-    _source: str | None = None  # The file it came from, which no output may overwrite.
+    reading: str = ""
+    source: str | None = None
 
     @classmethod
     def from_coordinates(
@@ -62,10 +62,10 @@ class Problem:
         validation.check_coordinates(points, names)
         if rule.kind == metrics.SPHERE:
             validation.check_on_earth(points, names)
-        distances = Distances(rule.kind, metrics.prepare(rule.kind, points), np.empty((0, 0)))
+        distances = Distances(rule.kind, metrics.prepare(rule.kind, points), np.empty((0, 0)), rule.integral)
         points.flags.writeable = False
         fixed = _checked_fixed_edges(fixed_edges, names, directed=False)
-        return cls(str(name), names, metric, True, points, fixed, distances, rule.integral)
+        return cls(str(name), names, metric, True, points, fixed, distances)
 
     @classmethod
     def from_matrix(
@@ -99,8 +99,8 @@ class Problem:
                 raise InputError(f"Coordinates of shape {coordinates.shape} do not fit {len(costs)} cities.")
             validation.check_coordinates(coordinates, names)
         fixed = _checked_fixed_edges(fixed_edges, names, directed=not symmetric)
-        distances = Distances(metrics.MATRIX, np.empty((0, 3)), costs)
-        return cls(str(name), names, "matrix", symmetric, coordinates, fixed, distances, integral)
+        distances = Distances(metrics.MATRIX, np.empty((0, 3)), costs, integral)
+        return cls(str(name), names, "matrix", symmetric, coordinates, fixed, distances)
 
     @classmethod
     def from_graph(
@@ -132,7 +132,7 @@ class Problem:
             matrix = _direct_edges(graph, weight, cities)
         name = name or graph.name or "graph"
         problem = cls.from_matrix(matrix, labels=cities, name=name, coordinates=node_positions(graph, cities))
-        return replace(problem, _roads=roads, _reading="shortest paths in a graph" if roads else "")
+        return replace(problem, _roads=roads, reading="shortest paths in a graph" if roads else "")
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -141,11 +141,11 @@ class Problem:
     def optimum(self) -> int | None:
         """The shortest closed tour's length, if the cities and distances are a TSPLIB instance's."""
         candidates = known_optima(len(self))
-        return candidates.get(self._fingerprint) if candidates else None
+        return candidates.get(self.fingerprint) if candidates else None
 
     def distance(self, a: int, b: int) -> float:
         ends = validation.city_indices("The pair", [a, b], len(self))
-        return self._total(metrics.pairwise(self._distances, ends[:1], ends[1:]))
+        return self._distances.total(metrics.pairwise(self._distances, ends[:1], ends[1:]))
 
     def distance_matrix(self) -> Floats:
         """All distances as a new (n, n) array."""
@@ -158,34 +158,10 @@ class Problem:
 
     def tour_length(self, tour: Any, *, open: bool = False) -> float:
         """The length of a tour of 0-based indices: an int if all distances are. `open` omits the return."""
-        return self._total(self._legs(validation.checked_tour(tour, self.labels), open))
-
-    def _legs(self, tour: Ints, open: bool) -> Floats:
-        legs = metrics.pairwise(self._distances, tour, np.roll(tour, -1))
-        return legs[:-1] if open else legs
-
-    def _total(self, legs: Floats) -> float:
-        if not self._integral or np.isinf(legs).any():
-            return math.fsum(legs)
-        return int(legs.sum()) if np.abs(legs).sum() < 2**53 else sum(map(int, legs))
-
-    def _gap_percent(self, length: float) -> float | None:
-        return None if self.optimum is None else 100 * (length - self.optimum) / self.optimum
-
-    def _find(self, label: Hashable) -> int:
-        """The city with this label, or whose label prints as it does."""
-        if label in self.labels:
-            return self.labels.index(label)
-        printed = [str(name) for name in self.labels]
-        if printed.count(str(label)) == 1:
-            return printed.index(str(label))
-        close = nearest(label, printed[:20_000])
-        hint = "Did you mean" if close else "Its cities begin"
-        names = ", ".join(map(repr, close or printed[:3]))
-        raise InputError(f"{self.name} has no city {label!r}. {hint} {names}{'?' if close else '.'}")
+        return self._distances.length(validation.checked_tour(tour, self.labels), open)
 
     @cached_property
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         """A digest of everything that lengths depend on."""
         digest = hashlib.sha256(self.metric.encode())
         numbers: Any = self._distances.matrix if self.metric == "matrix" else self.coordinates
@@ -196,41 +172,36 @@ class Problem:
         digest.update(str(sorted(edges.tolist())).encode())
         return digest.hexdigest()[:16]
 
-    @property
-    def _degrees(self) -> Floats | None:
-        """Longitude and latitude, in that order, if the cities are places on Earth."""
-        if self.coordinates is None or self.metric == "matrix" or not METRICS[self.metric].geographic:
-            return None
-        return metrics.decimal_degrees(self._distances.kind, self.coordinates)[:, ::-1]
-
-    @property
-    def _positions(self) -> Floats | None:
-        """Where to draw each city: x to the right, y up."""
-        if self._degrees is None:
-            return None if self.coordinates is None else self.coordinates[:, :2]
-        positions = self._degrees.copy()
-        # Keep places on both sides of the date line together.
-        if np.ptp(positions[:, 0] % 360) < min(180, np.ptp(positions[:, 0]) - 1):
-            positions[:, 0] %= 360
-        return positions
-
-    @property
-    def _summary(self) -> str:
-        facts = [f"{len(self):,} {'city' if len(self) == 1 else 'cities'}"]
-        if self.metric == "matrix":
-            facts.append("symmetric matrix" if self.symmetric else "asymmetric matrix")
-        else:
-            facts.append("great-circle km" if self.metric == "great-circle" else self.metric)
-        if count := len(self.fixed_edges):
-            facts.append(f"{count} fixed edge{'s' * (count > 1)}")
-        return ", ".join(facts)
-
     def __repr__(self) -> str:
-        return f"Problem({self.name!r}: {self._summary})"
+        return f"Problem({self.name!r}: {summary_of(self)})"
 
     def _repr_html_(self) -> str:
-        facts = {"Problem": self.name, "Size": self._summary, "Read as": self._reading, "Optimum": self.optimum}
-        return html_card([(k, v) for k, v in facts.items() if v], html_sketch(self._positions))
+        facts = {"Problem": self.name, "Size": summary_of(self), "Read as": self.reading, "Optimum": self.optimum}
+        return html_card(
+            [(k, v) for k, v in facts.items() if v], html_sketch(positions_of(self.metric, self.coordinates))
+        )
+
+
+def distances_of(problem: Problem) -> Distances:
+    """The distances as kernels read them. A function, so that they stay out of the public interface."""
+    return problem._distances
+
+
+def roads_of(problem: Problem) -> Roads | None:
+    """The road graph, if the distances are shortest paths in one."""
+    return problem._roads
+
+
+def summary_of(problem: Problem) -> str:
+    """Such as "51 cities, EUC_2D"."""
+    facts = [counted(len(problem), "city", "cities")]
+    if problem.metric == "matrix":
+        facts.append("symmetric matrix" if problem.symmetric else "asymmetric matrix")
+    else:
+        facts.append("great-circle km" if problem.metric == "great-circle" else problem.metric)
+    if len(problem.fixed_edges):
+        facts.append(counted(len(problem.fixed_edges), "fixed edge"))
+    return ", ".join(facts)
 
 
 def _checked_fixed_edges(edges: Any, labels: tuple[Hashable, ...], directed: bool) -> Ints:

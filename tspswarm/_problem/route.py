@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from tspswarm._core.arrays import Array, Ints
-from tspswarm._core.errors import InputError
+from tspswarm._core.errors import InputError, nearest
 from tspswarm._problem.fixed import link_fixed_edges
-from tspswarm._problem.metrics import Distances, pairwise
-from tspswarm._problem.problem import Problem
+from tspswarm._problem.metrics import Distances
+from tspswarm._problem.problem import Problem, distances_of
+
+_NAMES_SEARCHED = 20_000  # For a misspelt one. More would keep the message waiting for seconds.
 
 
 class Route:
@@ -24,8 +26,8 @@ class Route:
     ) -> None:
         self.problem = problem
         self.open = bool(open) or end is not None
-        self.start = None if start is None else problem._find(start)
-        self.end = None if end is None else problem._find(end)
+        self.start = None if start is None else _find_city(problem, start)
+        self.end = None if end is None else _find_city(problem, end)
         self.cities = len(problem)
         if self.end is not None and self.start == self.end and self.cities > 1:
             raise InputError(f"The route starts and ends at {start!r}. For a round trip give only the start.")
@@ -45,7 +47,7 @@ class Route:
 
     @cached_property
     def _priced(self) -> tuple[Distances, float]:
-        distances = self.problem._distances
+        distances = distances_of(self.problem)
         roads = np.isfinite(distances.matrix)
         if roads.all():
             return distances, np.inf
@@ -63,8 +65,11 @@ class Route:
         return self._priced[1]
 
     def price(self, tour: Ints) -> float:
-        legs = pairwise(self.distances, tour, np.roll(tour, -1))
-        return float(legs[: len(legs) - self.open].sum())
+        """The length with each missing road at its price."""
+        return float(self.distances.legs(tour, self.open).sum())
+
+    def length(self, tour: Ints) -> float:
+        return distances_of(self.problem).length(tour, self.open)
 
     def cycle(self, tour: Ints) -> Ints:
         return np.append(tour, self.gap) if self.open else tour
@@ -87,3 +92,17 @@ class Route:
                     return f"does not start at {self._name(b)}" if a == self.gap else f"does not end at {self._name(a)}"
                 return f"leaves out the fixed edge from {self._name(a)} to {self._name(b)}"
         return None
+
+
+def _find_city(problem: Problem, label: Hashable) -> int:
+    """The city with this label, or whose label prints as it does."""
+    if label in problem.labels:
+        return problem.labels.index(label)
+    printed = [str(name) for name in problem.labels]
+    if printed.count(str(label)) == 1:
+        return printed.index(str(label))
+    if close := nearest(label, printed[:_NAMES_SEARCHED]):
+        hint = f"Did you mean {', '.join(map(repr, close))}?"
+    else:
+        hint = f"Its cities begin {', '.join(map(repr, printed[:3]))}."
+    raise InputError(f"{problem.name} has no city {label!r}. {hint}")

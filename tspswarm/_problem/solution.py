@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from tspswarm._core.arrays import Ints
+from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.display import html_card, html_sketch, number
 from tspswarm._core.history import History
-from tspswarm._problem.problem import Problem
+from tspswarm._problem.geography import positions_of
+from tspswarm._problem.optima import percent_above
+from tspswarm._problem.problem import Problem, distances_of, roads_of, summary_of
 
 ANIMATED_CITIES = 20_000  # Up to this size, a solution keeps its earlier tours.
 
@@ -32,6 +34,7 @@ class Solution:
 
     `tour` lists each city once, as 0-based indices. Unless `open`, the route returns to its first city.
     `iterations` and `evaluations` count the optimizer's work only. `notes` holds what a reader should know.
+    `method` names everything that ran, such as "issa + local search + Lin-Kernighan".
     """
 
     problem: Problem
@@ -49,6 +52,7 @@ class Solution:
     history: History
     lower_bound: float | None = None
     notes: tuple[str, ...] = ()
+    method: str = ""
     _snapshots: tuple[tuple[str, Ints], ...] = ()
 
     @property
@@ -63,30 +67,26 @@ class Solution:
 
     @property
     def gap_percent(self) -> float | None:
-        return None if self.open else self.problem._gap_percent(self.length)
-
-    @property
-    def method(self) -> str:
-        """Everything that ran, such as "issa + local search + Lin-Kernighan"."""
-        return " + ".join(stage.name for stage in self.stages if not stage.name.endswith(("keys", "tour")))
+        return percent_above(self.length, self.optimum)
 
     def walk(self) -> list[Hashable]:
         """The labels along the route, with the return. On a road graph, every node that it passes."""
-        stops = self._stops.tolist()
-        roads = self.problem._roads
+        stops = stops_of(self).tolist()
+        roads = roads_of(self.problem)
         return roads.walk(stops) if roads else [self.problem.labels[city] for city in stops]
 
     def to_graph(self) -> Any:
         """The route as a networkx DiGraph, with `order` and `pos` on nodes and `weight` on edges."""
         import networkx as nx
 
-        graph, labels, positions = nx.DiGraph(name=self.problem.name), self.labels, self.problem._positions
+        graph, labels = nx.DiGraph(name=self.problem.name), self.labels
+        positions = positions_of(self.problem.metric, self.problem.coordinates)
         for place, (label, city) in enumerate(zip(labels, self.tour, strict=True)):
-            graph.add_node(
-                label, order=place, **({} if positions is None else {"pos": tuple(positions[city].tolist())})
-            )
+            graph.add_node(label, order=place)
+            if positions is not None:
+                graph.nodes[label]["pos"] = tuple(positions[city].tolist())
         if len(labels) > 1:
-            legs = self.problem._legs(self.tour, self.open).tolist()
+            legs = legs_of(self).tolist()
             graph.add_weighted_edges_from(zip(labels, [*labels[1:], labels[0]], legs, strict=False))
         return graph
 
@@ -95,41 +95,54 @@ class Solution:
         return {
             "instance": self.problem.name,
             "cities": len(self.problem),
-            "read_as": "; ".join(filter(None, [self.problem._summary, self.problem._reading])),
+            "read_as": "; ".join(filter(None, [summary_of(self.problem), self.problem.reading])),
             **{name: getattr(self, name) for name in _FIELDS},
             "stages": [asdict(stage) for stage in self.stages],
             "notes": list(self.notes),
             "tour": [json_label(label) for label in self.labels],
         }
 
-    @property
-    def _stops(self) -> Ints:
-        return self.tour if self.open or len(self.tour) == 1 else np.append(self.tour, self.tour[0])
-
-    @property
-    def _verdict(self) -> str:
-        """The length, with what is known of its distance from the best."""
-        text = number(self.length) + " km" * (self.problem.metric == "great-circle")
-        if self.gap_percent is not None:
-            return text + (
-                f", {self.gap_percent:.3g}% above the optimum {self.optimum}" if self.gap_percent else ", optimal"
-            )
-        return text + ", optimal" * (self.stop_reason == "optimal" or self.lower_bound == self.length)
-
     def __repr__(self) -> str:
-        return f"Solution({self.problem.name!r}: length {self._verdict}; {self.method}; seed {self.seed})"
+        return f"Solution({self.problem.name!r}: length {verdict_of(self)}; {self.method}; seed {self.seed})"
 
     def _repr_html_(self) -> str:
-        facts: list[tuple[str, object]] = [("Problem", f"{self.problem.name}: {self.problem._summary}")]
-        facts += [("Path length" if self.open else "Length", self._verdict), ("Seed", self.seed)]
+        facts: list[tuple[str, object]] = [("Problem", f"{self.problem.name}: {summary_of(self.problem)}")]
+        facts += [("Path length" if self.open else "Length", verdict_of(self)), ("Seed", self.seed)]
         facts += [("Lower bound", number(self.lower_bound))] if self.lower_bound is not None else []
         facts += [
             (s.name, f"{number(s.length) if s.length is not None else 'no route'} at {s.seconds:.2f} s")
             for s in self.stages
         ]
         return html_card(
-            facts + [("Note", note) for note in self.notes], html_sketch(self.problem._positions, self._stops)
+            facts + [("Note", note) for note in self.notes],
+            html_sketch(positions_of(self.problem.metric, self.problem.coordinates), stops_of(self)),
         )
+
+
+def stops_of(solution: Solution) -> Ints:
+    """The tour, with its first city again at the end if the route returns there."""
+    tour = solution.tour
+    return tour if solution.open or len(tour) == 1 else np.append(tour, tour[0])
+
+
+def legs_of(solution: Solution) -> Floats:
+    return distances_of(solution.problem).legs(solution.tour, solution.open)
+
+
+def snapshots_of(solution: Solution) -> tuple[tuple[str, Ints], ...]:
+    """Earlier best tours, each with the stage that found it."""
+    return solution._snapshots
+
+
+def verdict_of(solution: Solution) -> str:
+    """The length, with what is known of its distance from the best."""
+    length = number(solution.length)
+    if solution.problem.metric == "great-circle":
+        length += " km"
+    if solution.gap_percent:
+        return f"{length}, {solution.gap_percent:.3g}% above the optimum {solution.optimum}"
+    proved = solution.stop_reason == "optimal" or solution.lower_bound == solution.length
+    return f"{length}, optimal" if proved or solution.gap_percent == 0 else length
 
 
 _FIELDS = (

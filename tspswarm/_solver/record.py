@@ -30,7 +30,7 @@ class Record:
         """Note that a stage is at work, and keep its cycle if that is the best so far."""
         if cycle is not None:
             tour = self.route.tour(cycle)
-            length = self.route.problem._total(self.route.problem._legs(tour, self.route.open))
+            length = self.route.length(tour)
             price = self.route.price(tour) if length == math.inf else length
             if (length, price) < (self.length, self._price):
                 self.tour, self.length, self._price = tour, length, price

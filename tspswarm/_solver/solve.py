@@ -100,5 +100,6 @@ def solve(
         history=record.history(),
         lower_bound=None if floor is None else min(floor, record.length),
         notes=tuple(record.notes),
+        method=" + ".join(s.name for s in record.stages if not s.name.endswith(("keys", "tour"))),
         _snapshots=tuple(record.snapshots),
     )

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from tspswarm._core.arrays import Ints
+from tspswarm._problem.problem import distances_of
 from tspswarm._problem.route import Route
 
 EXACT_CITIES = 8
@@ -23,4 +24,4 @@ def best_cycle(route: Route) -> Ints:
     # Floats cannot tell apart all sums of large integers.
     totals = legs.sum(axis=1)
     close = np.flatnonzero(totals <= totals.min() + 1e-12 * abs(totals.min()))[:1000]
-    return cycles[min(close, key=lambda i: problem._total(legs[i]))]
+    return cycles[min(close, key=lambda i: distances_of(problem).total(legs[i]))]

@@ -46,7 +46,7 @@ class Network:
 
     def _from_matrix(self) -> tuple[Graph, Nodes]:
         route = self.route
-        matrix, self.scale = costs.integer_matrix(route.distances.matrix, route.size, route.problem._integral)
+        matrix, self.scale = costs.integer_matrix(route.distances.matrix, route.size, route.distances.integral)
         if not route.directed:
             return _BLANK._replace(matrix=matrix), candidates.near_in_matrix(matrix)
         self.offset, successors = costs.reduce_costs(matrix)
@@ -61,7 +61,7 @@ class Network:
             points = np.vstack((points, np.full(3, np.nan)))
             near = np.column_stack((near, np.full(len(near), route.gap, np.uint32)))
             near = np.vstack((near, np.full(near.shape[1], route.gap, np.uint32)))
-        self.scale = costs.scale_for(costs.longest_distance(distances), route.size, route.problem._integral)
+        self.scale = costs.scale_for(costs.longest_distance(distances), route.size, route.distances.integral)
         graph = _BLANK._replace(kind=distances.kind, scale=self.scale, points=points)
         if distances.kind in _PLANAR and np.ptp(distances.points[:, 2]) == 0:
             factor, bias = _PLANAR[distances.kind]
@@ -97,6 +97,6 @@ class Network:
     def least_length(self, cost: float) -> float:
         """The shortest that a tour can be if it costs at least this much."""
         total = math.ceil(cost) + self.offset
-        if not self.route.problem._integral:
+        if not self.route.distances.integral:
             return (total - self.route.size) / self.scale
         return total if self.scale == 1 else math.floor((total - self.route.size) / self.scale - self.route.size)
