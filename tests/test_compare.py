@@ -149,9 +149,9 @@ def test_the_same_command_resumes_after_a_signal(tmp_path, cli, name):
 def test_a_dask_cluster_with_no_shared_disk_survives_a_killed_worker(tmp_path, write):
     distributed = pytest.importorskip("distributed")
     write(
-        "import time\n\ndef mirror(flock, birds):\n    time.sleep(0.02)\n    return -flock.positions[birds]\n",
-        "mine.py",
+        "import helper\n\ndef mirror(flock, birds):\n    helper.nap()\n    return -flock.positions[birds]\n", "mine.py"
     )
+    write("import time\n\ndef nap():\n    time.sleep(0.02)\n", "helper.py")
     instance = write("x,y\n" + "".join(f"{i * i % 17},{i}\n" for i in range(12)), "mine.csv")
     (elsewhere := tmp_path / "elsewhere").mkdir()
     started = []
@@ -192,6 +192,7 @@ def test_a_dask_cluster_with_no_shared_disk_survives_a_killed_worker(tmp_path, w
             wait_for_runs(tmp_path / "remote", 4, study)
             workers[0].kill()
             assert study.wait(300) == 0
+            assert start(*line, "--scheduler", address, "--out", "remote", cwd=tmp_path).wait(300) == 0
             assert values(ts.compare("f9", runs=2, scheduler=client, **SMALL)) == values(
                 ts.compare("f9", runs=2, **SMALL)
             )

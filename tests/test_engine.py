@@ -5,25 +5,26 @@ from hypothesis import strategies as st
 
 import tspswarm as ts
 from tspswarm._core.clock import Clock
-from tspswarm._core.crew import Crew
 from tspswarm._core.streams import new_stream
+from tspswarm._core.threads import ThreadPool
 from tspswarm._problem.route import Route
-from tspswarm._tours import engine, regions
+from tspswarm._solver import plan
+from tspswarm._tours import regions
 from tspswarm._tours.construct import construct
 from tspswarm._tours.eax.evolution import evolve
-from tspswarm._tours.eax.generation import install, new_brood
+from tspswarm._tours.eax.generation import install, new_population
 from tspswarm._tours.graph import tour_cost
 from tspswarm._tours.kicks import DEEP, LOCAL, improve
-from tspswarm._tours.network import Network
+from tspswarm._tours.reduction import Reduction
 
 seeds = st.integers(0, 2**32)
 kinds = st.sampled_from(["EUC_2D", "ATT", "CEIL_2D", "GEO", "MAN_3D", "symmetric", "asymmetric"])
 
 
 @pytest.fixture
-def crew():
-    with Crew(2, Clock()) as crew:
-        yield crew
+def pool():
+    with ThreadPool(2, Clock()) as pool:
+        yield pool
 
 
 def random_route(seed, size, kind, open=False):
@@ -37,59 +38,61 @@ def random_route(seed, size, kind, open=False):
     return Route(ts.Problem.from_coordinates(points, metric=kind, fixed_edges=fixed), open)
 
 
-def checked_length(network, order):
+def checked_length(reduction, order):
     """The length by the problem's own measure, which must be what the engine believes."""
-    route = network.route
-    tour = route.tour(network.cycle(order))
+    route = reduction.route
+    tour = route.tour(reduction.cycle(order))
     length = route.problem.tour_length(tour, open=route.open)
     assert route.broken_rule(tour) is None
-    assert length == tour_cost(network.graph, order) + network.offset
+    assert length == tour_cost(reduction.graph, order) + reduction.offset
     return length
 
 
 @given(seeds, st.integers(4, 90), kinds, st.booleans(), st.sampled_from([LOCAL, DEEP]), st.sampled_from([0, 40]))
-def test_gains_match_recomputation(crew, seed, size, kind, open, depth, kicks):
-    network, stream = Network(random_route(seed, size, kind, open), crew), new_stream(seed)
-    order = construct(network.graph, stream)
-    before = checked_length(network, order)
-    gain = improve(network.graph, order, depth, kicks, stream, crew.clock.flag)
-    assert checked_length(network, order) == before - gain <= before
+def test_gains_match_recomputation(pool, seed, size, kind, open, depth, kicks):
+    reduction, stream = Reduction(random_route(seed, size, kind, open), pool), new_stream(seed)
+    order = construct(reduction.graph, stream)
+    before = checked_length(reduction, order)
+    gain = improve(reduction.graph, order, depth, kicks, stream, pool.clock.flag)
+    assert checked_length(reduction, order) == before - gain <= before
 
 
 @settings(max_examples=40)
 @given(seeds, st.integers(9, 250), kinds, st.booleans())
-def test_crossover_keeps_every_tour_whole(crew, seed, size, kind, open):
-    network, rng = Network(random_route(seed, size, kind, open), crew), np.random.default_rng(seed)
-    brood = new_brood(8, network.size, rng.integers(2**64, size=(8, 1), dtype=np.uint64))
+def test_crossover_keeps_every_tour_whole(pool, seed, size, kind, open):
+    reduction, rng = Reduction(random_route(seed, size, kind, open), pool), np.random.default_rng(seed)
+    population = new_population(8, reduction.size, rng.integers(2**64, size=(8, 1), dtype=np.uint64))
     for tour in range(8):
-        install(network.graph, brood, tour, construct(network.graph, brood.streams[tour]))
-    before = brood.costs.min()
-    evolve(network.graph, brood, 8, brood.orders[0].copy(), 5, rng, crew, lambda *_: None)
-    assert [checked_length(network, order) for order in brood.orders] == list(brood.costs + network.offset)
-    assert brood.costs.min() <= before - (size > 60)
+        install(reduction.graph, population, tour, construct(reduction.graph, population.streams[tour]))
+    before = population.costs.min()
+    evolve(reduction.graph, population, 8, population.orders[0].copy(), 5, rng, pool, lambda *_: None)
+    assert [checked_length(reduction, order) for order in population.orders] == list(
+        population.costs + reduction.offset
+    )
+    assert population.costs.min() <= before - (size > 60)
 
 
 @settings(max_examples=15)
 @given(seeds, st.booleans())
-def test_regions_keep_the_tour_whole(crew, monkeypatch, seed, open):
+def test_regions_keep_the_tour_whole(pool, monkeypatch, seed, open):
     monkeypatch.setattr(regions, "_REGION", 100)
-    network = Network(random_route(seed, 1200, "EUC_2D", open), crew)
-    order = construct(network.graph, new_stream(seed))
-    swept = regions.sweep(network.graph, order, DEEP, 0.2, 3, np.random.default_rng(seed), crew)
-    assert checked_length(network, swept) < checked_length(network, order)
+    reduction = Reduction(random_route(seed, 1200, "EUC_2D", open), pool)
+    order = construct(reduction.graph, new_stream(seed))
+    swept = regions.sweep(reduction.graph, order, DEEP, 0.2, 3, np.random.default_rng(seed), pool)
+    assert checked_length(reduction, swept) < checked_length(reduction, order)
 
 
 def test_the_plan_for_huge_instances_on_a_small_one(monkeypatch):
-    monkeypatch.setattr(engine, "_CROSSOVER_UP_TO", 1000)
+    monkeypatch.setattr(plan, "_CROSSOVER_UP_TO", 1000)
     problem = ts.load(np.random.default_rng(0).random((3000, 2)))
     one, two = (ts.solve(problem, seed=1, jobs=jobs) for jobs in (1, 2))
-    assert one.stages[-1].name == engine.KICKS
+    assert one.stages[-1].name == "iterated Lin-Kernighan"
     assert one.tour.tolist() == two.tour.tolist()
     assert one.length < 1.04 * 0.7124 * 3000**0.5
 
 
-def test_candidates_hold_the_nearest_of_all_and_of_each_quadrant(crew):
-    graph = Network(Route(ts.load(np.random.default_rng(0).normal(size=(700, 2)) ** 3)), crew).graph
+def test_candidates_hold_the_nearest_of_all_and_of_each_quadrant(pool):
+    graph = Reduction(Route(ts.load(np.random.default_rng(0).normal(size=(700, 2)) ** 3)), pool).graph
     for node, near in enumerate(graph.near):
         dx, dy, _ = (graph.points - graph.points[node]).T
         distances = np.hypot(dx, dy)

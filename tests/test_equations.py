@@ -7,7 +7,7 @@ from scipy import stats
 import tspswarm as ts
 from tspswarm._core import series, streams
 from tspswarm._swarm.registry import ALGORITHMS
-from tspswarm._swarm.sca import sine_cosine
+from tspswarm.toolkit import sine_cosine
 
 
 @pytest.mark.parametrize("seed", range(3))

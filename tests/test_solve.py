@@ -105,3 +105,9 @@ def test_large_instances_say_that_keys_were_constructed():
 def test_bad_options(options):
     with pytest.raises(ts.InputError):
         ts.solve("eil51", **options)
+
+
+@pytest.mark.parametrize("label", ["my tour", "keys", "starting keys", "a, refine b"])
+def test_a_label_is_only_a_name(label):
+    found = ts.solve("eil51", ts.algorithm("issa", label=label), refine="none", iterations=2)
+    assert (found.method, [stage.name for stage in found.stages]) == (label, ["starting keys", label])

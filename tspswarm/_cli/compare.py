@@ -38,14 +38,16 @@ def command(
     from pathlib import Path
 
     import tspswarm as ts
-    from tspswarm._experiments.comparison import TABLE_SUFFIXES
+    from tspswarm._experiments.comparison import TABLE_SUFFIXES, groups_of
+    from tspswarm._experiments.problems import load_instance, names_function
     from tspswarm._experiments.store import STUDY_FILE
-    from tspswarm._experiments.subjects import load_instance, names_function
     from tspswarm._formats.files import check_output, strict_json
 
-    subjects = [item if names_function(item) else load_instance(item, **reading) for item in problems]
-    inputs = [getattr(subject, "source", None) for subject in subjects]
-    wanted = [(path, TABLE_SUFFIXES) for path in output or ()] + [(plot, options.FIGURE_SUFFIXES)] * bool(plot)
+    loaded = [item if names_function(item) else load_instance(item, **reading) for item in problems]
+    inputs = [getattr(problem, "source", None) for problem in loaded]
+    wanted: list[tuple[str, tuple[str, ...]]] = [(path, TABLE_SUFFIXES) for path in output or ()]
+    if plot:
+        wanted.append((plot, options.FIGURE_SUFFIXES))
     for path, suffixes in wanted:
         if out and Path(str(path)).resolve() == Path(out, STUDY_FILE).resolve():
             raise ts.InputError(f"{path} describes the study and will not be overwritten.")
@@ -54,7 +56,7 @@ def command(
         check_output(str(path), suffixes, inputs, probe=not inside)
     settings = {"runs": runs, "refine": refine, "seed": seed, "dim": dim, "shift": shift, **budget}
     names = ",".join(algorithm or ["ssa,issa"])
-    comparison = ts.compare(subjects, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
+    comparison = ts.compare(loaded, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
     try:
         print(strict_json(comparison.to_dict()) if json else comparison, flush=True)
     finally:
@@ -63,9 +65,16 @@ def command(
         if plot and comparison.runs:
             from tspswarm._plotting.figures import save_panels
 
-            x = "seconds" if budget["time_limit"] else "evaluations" if budget["evaluations"] else None
-            panels = [partial(ts.plot_convergence, comparison, x=x, problem=name) for name in comparison._groups]
+            x = _shared_axis(budget)
+            panels = [partial(ts.plot_convergence, comparison, x=x, problem=name) for name in groups_of(comparison)]
             save_panels(check_output(plot, options.FIGURE_SUFFIXES), panels)
     if comparison.failures:
         print(f"Error: {len(comparison.failures)} of the runs failed.", file=sys.stderr)
     raise typer.Exit(130 if comparison.interrupted else int(bool(comparison.failures)))
+
+
+def _shared_axis(budget: dict[str, Any]) -> str | None:
+    """What the runs have equal amounts of, if not iterations."""
+    if budget["time_limit"]:
+        return "seconds"
+    return "evaluations" if budget["evaluations"] else None

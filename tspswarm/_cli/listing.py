@@ -38,14 +38,14 @@ def _algorithms() -> Rows:
 
 
 def _parameters() -> Rows:
-    from tspswarm._swarm.optimizer import spelt
+    from tspswarm._swarm.optimizer import parameters_of, spelt
     from tspswarm._swarm.registry import ALGORITHMS
 
     return [
         {"algorithm": name, "parameter": field.name, "default": spelt(field.default)}
         | {"meaning": field.metadata.get("doc", "see: tspswarm list parts")}
         for name, kind in ALGORITHMS.items()
-        for field in kind()._fields()
+        for field in parameters_of(kind())
     ]
 
 

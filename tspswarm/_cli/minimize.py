@@ -48,14 +48,11 @@ def command(
         head = {"function": name, "dim": len(result.x), "shift": shift}
         print(strict_json(head | {key: getattr(result, key) for key in fields} | {"x": result.x.tolist()}))
     else:
-        print(
-            f"{name}{'' if own else f' ({fun.name})'}{', shifted,' * shift} in {len(result.x)} dimensions, by "
-            f"{plain(result.algorithm)}"
-        )
-        print(
-            f"Best value: {result.fun:.10g}"
-            + ("" if result.minimum is None else f" (the minimum is {result.minimum:.10g})")
-        )
+        title = name if own else f"{name} ({fun.name})"
+        shifted = ", shifted," if shift else ""
+        known = "" if result.minimum is None else f" (the minimum is {result.minimum:.10g})"
+        print(f"{title}{shifted} in {len(result.x)} dimensions, by {plain(result.algorithm)}")
+        print(f"Best value: {result.fun:.10g}{known}")
         print("At:", np.array2string(result.x, 100, precision=5, threshold=12, prefix="At: "))
         print(
             f"Seed {result.seed}; {result.nit:,} iterations and {result.nfev:,} evaluations in "

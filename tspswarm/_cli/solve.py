@@ -43,17 +43,16 @@ def command(
     """Find a short route."""
     import tspswarm as ts
     from tspswarm._cli.head_start import head_start
-    from tspswarm._core.crew import count_jobs
     from tspswarm._formats.files import check_output, strict_json
     from tspswarm._formats.save import check_solution_path
     from tspswarm._problem.solution import ANIMATED_CITIES
 
     problem = ts.load(instance, **reading)
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
-    suffixes = [*options.FIGURE_SUFFIXES, *[".gif"] * (len(problem) <= ANIMATED_CITIES)]
+    suffixes = [*options.FIGURE_SUFFIXES, ".gif"] if len(problem) <= ANIMATED_CITIES else options.FIGURE_SUFFIXES
     figures = [check_output(path, suffixes, [problem.source, initial]) for path in plot or ()]
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
-    with head_start() if refine == "full" and count_jobs(jobs) > 1 else contextlib.nullcontext():
+    with head_start(jobs) if refine == "full" else contextlib.nullcontext():
         solution = ts.solve(
             problem, algorithm, refine=refine, seed=seed, jobs=jobs, bound=bound, progress=not quiet, **shape, **budget
         )
@@ -107,5 +106,7 @@ def _report(solution: "Solution") -> str:
         lines += textwrap.wrap(" ".join(map(str, ["Tour:", *solution.labels])), 100, subsequent_indent="  ")
     else:
         lines.append("Tour: " + " -> ".join(map(plain, solution.labels)))
-    hint = ["Plain random keys give poor tours. For a good one, use --refine full."] * (solution.refine == "none")
-    return "\n".join([*lines, *solution.notes, *hint])
+    lines += solution.notes
+    if solution.refine == "none":
+        lines.append("Plain random keys give poor tours. For a good one, use --refine full.")
+    return "\n".join(lines)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from tspswarm._core.clock import Clock
 from tspswarm._core.errors import finite, positive, whole
 
 STOP_REASONS = {
@@ -50,3 +51,13 @@ class Budget:
         if self.time_limit:
             share = max(share, seconds / self.time_limit)
         return min(share, 1.0)
+
+    def stop_reason(self, clock: Clock, iterations: int, evaluations: int) -> str:
+        """Why a run under this budget has ended: one of STOP_REASONS."""
+        if clock.reason:
+            return clock.reason
+        if iterations == self.iterations:
+            return "iterations"
+        if evaluations == self.evaluations:
+            return "evaluations"
+        return "time_limit" if clock.timed_out else "converged"

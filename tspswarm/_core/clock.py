@@ -13,52 +13,68 @@ from tspswarm._core.jit import compilation
 
 
 class Clock:
-    """Counts seconds, compilation excepted. Long kernels poll `flag` and return when it is set."""
+    """Counts seconds, compilation excepted. Long kernels poll `flag` and return when it is set.
+
+    Work stops for a `reason`, which ends the whole run, or at the `deadline`, which ends only the present stage.
+    """
 
     def __init__(self, limit: float | None = None) -> None:
-        self.limit = math.inf if limit is None else limit
+        self.limit = self.deadline = math.inf if limit is None else limit
         self.reason: str | None = None
+        self.timed_out = False  # Whether a deadline has cut the latest stage short.
         self.flag = np.zeros(1, np.int64)
+        self._overdue = False
         self._start = compilation.now()
+
+    @property
+    def timed(self) -> bool:
+        return self.limit < math.inf
+
+    @property
+    def interrupted(self) -> bool:
+        return self.reason == "interrupted"
 
     def elapsed(self) -> float:
         return compilation.now() - self._start
 
     def remaining(self) -> float:
-        return self.limit - self.elapsed()
+        return self.deadline - self.elapsed()
 
     def stop(self, reason: str) -> None:
+        """End the run. The first reason stands, but Ctrl-C must always reach a caller that has more runs to make."""
         if self.reason is None or reason == "interrupted":
             self.reason = reason
         self.flag[0] = 1
 
     def stopped(self) -> bool:
-        if self.reason is None and self.limit != math.inf and self.elapsed() >= self.limit:
-            self.stop("time_limit")
-        return self.reason is not None
+        if not self._overdue and self.deadline != math.inf and self.elapsed() >= self.deadline:
+            self._overdue = self.timed_out = True
+            self.flag[0] = 1
+        return self._overdue or self.reason is not None
 
     @contextlib.contextmanager
-    def until(self, seconds: float) -> Iterator[None]:
-        """Replace the time limit for one stage. Any other reason to stop outlasts the stage."""
-        limit, self.limit = self.limit, seconds
-        self._resume()
+    def until(self, deadline: float) -> Iterator[None]:
+        """Replace the deadline for a while."""
+        usual = self.deadline
+        self._move_deadline(deadline)
+        self.timed_out = False
         try:
             yield
         finally:
-            self.limit = limit
-            self._resume()
+            self._move_deadline(usual)
 
-    def _resume(self) -> None:
-        if self.reason == "time_limit":
-            self.reason = None
-            self.flag[0] = self.reason is not None  # Ctrl-C may land between these two lines.
+    def _move_deadline(self, deadline: float) -> None:
+        self.deadline, self._overdue = deadline, False
+        self.flag[0] = 0
+        if self.reason is not None:  # Tested last, since Ctrl-C may land between any two lines.
+            self.flag[0] = 1
 
     @contextlib.contextmanager
     def catching_interrupts(self) -> Iterator[None]:
         """Turn Ctrl-C into an orderly stop. A second one, or one during compilation, raises at once."""
 
         def on_interrupt(number: int, frame: FrameType | None) -> None:
-            impatient = self.reason == "interrupted" or compilation.running()
+            impatient = self.interrupted or compilation.running()
             self.stop("interrupted")
             if impatient:
                 raise KeyboardInterrupt

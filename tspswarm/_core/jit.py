@@ -1,40 +1,48 @@
 """How kernels are compiled and cached, and how long that has taken."""
 
-import contextlib
 import hashlib
-import inspect
 import logging
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, types
-from numba.core.dispatcher import Dispatcher
-from numba.core.extending import _Intrinsic
+from numba.extending import is_jitted
+
+from tspswarm._core import numba_internals as internals
+from tspswarm._core.errors import InputError
+
+if internals.jit_is_disabled():
+    raise InputError("tspswarm cannot run with NUMBA_DISABLE_JIT set; to debug a function of yours, pass its py_func.")
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", **internals.NO_C_CALLER}
 _FIRST_USE = "Compiling for first use; later runs start at once."
 _EVERY_USE = "Compiling. No folder can keep the result; set NUMBA_CACHE_DIR to one, so that later runs start at once."
 _stamps: dict[str, str] = {}
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and cache it on disk where that is possible."""
+    """Compile a function with numba. tspswarm's own are cached on disk where that is possible."""
     return _cached(function)
 
 
 def lean_kernel(function: F) -> F:
     """As `kernel`, for code that allocates nothing. Skipping reference counts makes it much faster."""
-    return _cached(function, _nrt=False)
+    return _cached(function, **internals.NO_REFERENCE_COUNTS)
+
+
+def inline_kernel(function: F) -> F:
+    """As `lean_kernel`, for a small function that other kernels call in their hot loops."""
+    compiled = _cached(function, forceinline=True, **internals.NO_REFERENCE_COUNTS)
+    internals.share_specialisations(compiled)
+    return compiled
 
 
 def helper(function: F) -> F:
-    """Compile a function that allocates nothing and that only kernels call."""
+    """Compile a function that allocates nothing and that only kernels call. A call from Python would crash."""
     return _uncached(function)
 
 
@@ -45,27 +53,22 @@ def inlined(function: F) -> F:
 
 def _uncached(function: F, **options: Any) -> F:
     _stamp(function)
-    compiled = numba.njit(**_OPTIONS, **options, _nrt=False, no_cpython_wrapper=True)(function)
-    specialise = compiled.get_call_template
-    # numba would compile it afresh for each constant argument and each width of integer.
-    compiled.get_call_template = lambda args, keywords: specialise(tuple(map(_widened, args)), keywords)
+    compiled = numba.njit(**_OPTIONS, **options, **internals.NO_REFERENCE_COUNTS, **internals.NO_PYTHON_CALLER)(
+        function
+    )
+    internals.share_specialisations(compiled)
     return cast(F, compiled)
-
-
-def _widened(kind: types.Type) -> types.Type:
-    kind = types.unliteral(kind)
-    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
 def _cached(function: F, **options: Any) -> F:
     compiled = numba.njit(**_OPTIONS, **options)(function)
-    stamp = _stamp(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:
-        notice.cached = False
-    with contextlib.suppress(AttributeError):  # There is no cache, or numba has moved its stamp.
-        compiled._cache._cache_file._source_stamp = stamp
+    # A user's kernel may read globals, or live in a notebook, where a cache would miss changes.
+    if str(function.__module__).startswith("tspswarm."):
+        try:
+            compiled.enable_caching()
+        except RuntimeError:
+            notice.cached = False
+        internals.stamp_cache(compiled, _stamp(function))
     return cast(F, compiled)
 
 
@@ -76,30 +79,35 @@ def _stamp(function: Callable[..., Any]) -> str:
     """
     module = function.__module__
     if module not in _stamps:
-        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        imported = (value for value in function.__globals__.values() if isinstance(value, Dispatcher | _Intrinsic))
-        for other in sorted({value.__module__ for value in imported} - {module}):
-            digest.update(
-                _stamps[other].encode() if other in _stamps else inspect.getsource(sys.modules[other]).encode()
-            )
+        digest = hashlib.sha256(_SHARED_SOURCE + Path(function.__code__.co_filename).read_bytes())
+        imported = {value.__module__ for value in function.__globals__.values() if is_jitted(value)}
+        for other in sorted(imported - {module}):
+            digest.update(_stamps[other].encode())
         _stamps[module] = digest.hexdigest()
     return _stamps[module]
 
 
-class _Stopwatch(event.Listener):
+# Any kernel may depend on these: the options, and the files that hold intrinsics.
+_SHARED_SOURCE = b"".join(
+    Path(__file__).with_name(name).read_bytes() for name in ("jit.py", "numba_internals.py", "lanes.py")
+)
+
+
+class _Stopwatch:
     """Runs while numba compiles a kernel or loads one from its cache."""
 
     def __init__(self) -> None:
-        self._waiting: list[None] = []
-        self._state: tuple[float, float | None] = (0.0, None)
+        self._waiting: list[None] = []  # A list, since threads may append to it at once.
+        self._state: tuple[float, float | None] = (0.0, None)  # The total so far, and when it last started.
+        internals.watch_compiler(self._start, self._end)
 
-    def on_start(self, _: event.Event) -> None:
+    def _start(self) -> None:
         self._waiting.append(None)
         total, since = self._state
         if since is None:
             self._state = (total, time.perf_counter())
 
-    def on_end(self, _: event.Event) -> None:
+    def _end(self) -> None:
         self._waiting.pop()
         total, since = self._state
         if since is not None and not self._waiting:
@@ -115,21 +123,18 @@ class _Stopwatch(event.Listener):
         return bool(self._waiting)
 
 
-class _Notice(event.Listener):
+class _Notice:
     """Tells the user, once, why the first run is slow."""
 
-    cached, given = True, False
+    def __init__(self) -> None:
+        self.cached, self._given = True, False
+        internals.watch_cache_misses(self._give)
 
-    def on_start(self, started: event.Event) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__ in _stamps:
-            self.given = True
+    def _give(self, module: str) -> None:
+        if not self._given and module in _stamps:
+            self._given = True
             logging.getLogger("tspswarm").warning(_FIRST_USE if self.cached else _EVERY_USE)
-
-    def on_end(self, _: event.Event) -> None:
-        pass
 
 
 compilation = _Stopwatch()
 notice = _Notice()
-event.register("numba:compiler_lock", compilation)
-event.register("numba:compile", notice)

@@ -1,12 +1,16 @@
 """Refuses work that cannot fit in memory before any of it is allocated."""
 
 import contextlib
+import functools
 import math
 import os
 import sys
-from pathlib import Path
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
 
 from tspswarm._core.errors import InputError
+
+_ALWAYS_FITS = 1e8  # Bytes. Python and numba alone take more.
 
 
 def available_bytes() -> float:
@@ -17,8 +21,7 @@ def available_bytes() -> float:
 
         page = os.sysconf("SC_PAGE_SIZE")
         limits.append(page * os.sysconf("SC_PHYS_PAGES"))
-        with contextlib.suppress(OSError, ValueError):
-            limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+        limits.append(cgroup_limit(Path("/")))
         cap = resource.getrlimit(resource.RLIMIT_AS)[0]
         if cap != resource.RLIM_INFINITY:
             with contextlib.suppress(OSError):
@@ -27,8 +30,39 @@ def available_bytes() -> float:
     return min(limits)
 
 
+@functools.cache
+def cgroup_limit(root: Path) -> float:
+    """The least memory limit of the process's control group and of those above it, in cgroup v1 or v2."""
+    limits = [math.inf]
+    with contextlib.suppress(OSError, ValueError):
+        for file in _limit_files(root):
+            with contextlib.suppress(OSError, ValueError):  # It is missing, or says "max".
+                limits.append(int(file.read_text()))
+    return min(limits)
+
+
+def _limit_files(root: Path) -> Iterator[Path]:
+    groups: dict[str, PurePosixPath] = {}  # By controller. Version 2 has one group for all, listed without a name.
+    for line in (root / "proc/self/cgroup").read_text().splitlines():
+        _, controllers, path = line.split(":", 2)
+        groups |= dict.fromkeys(controllers.split(","), PurePosixPath(path))
+    for line in (root / "proc/self/mountinfo").read_text(errors="replace").splitlines():
+        mount, _, system = line.partition(" - ")
+        top, mount_point = mount.split()[3:5]
+        kind, *_, options = system.split()
+        if kind == "cgroup2":
+            group, name = groups.get(""), "memory.max"
+        elif kind == "cgroup" and "memory" in options.split(","):
+            group, name = groups.get("memory"), "memory.limit_in_bytes"
+        else:
+            continue
+        # A container may be shown only the part of the tree from its own group down.
+        below = group.relative_to(top) if group and group.is_relative_to(top) else PurePosixPath()
+        yield from (root / mount_point.lstrip("/") / level / name for level in (below, *below.parents))
+
+
 def require(size: float, what: str, remedy: str) -> None:
-    if size > 1e8 and size > (room := available_bytes()):
+    if size > _ALWAYS_FITS and size > (room := available_bytes()):
         raise InputError(
             f"{what} needs about {size / 1e9:,.1f} GB of memory and {room / 1e9:.1f} GB is available. {remedy}"
         )

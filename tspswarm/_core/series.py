@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from tspswarm._core.arrays import Floats
-from tspswarm._core.jit import inlined, kernel
+from tspswarm._core.jit import inline_kernel, inlined, kernel
 
 # Taylor's series of sin(pi r), highest term first. Its error is below 2e-18 for |r| <= 1/2.
 _SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10, -1, -1))
 
 
-@inlined
+@inline_kernel
 def cos_turns(turns: float) -> float:
     """cos(2 pi turns), to within 1e-15."""
     r = turns - np.rint(turns)
@@ -22,12 +22,13 @@ def cos_turns(turns: float) -> float:
     return 1.0 - 2.0 * sine * sine
 
 
-@inlined
+@inline_kernel
 def sin_turns(turns: float) -> float:
+    """sin(2 pi turns), to within 1e-15."""
     return cos_turns(turns - 0.25)
 
 
-@inlined
+@inline_kernel
 def small_exp(x: float) -> float:
     """exp(x) to full precision for |x| <= 0.01."""
     return 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))

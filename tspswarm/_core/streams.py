@@ -3,6 +3,7 @@
 A stream is an array of one uint64. Each draw is a hash of a counter, so filling an array vectorises.
 """
 
+import enum
 import math
 import secrets
 
@@ -10,10 +11,26 @@ import numpy as np
 
 from tspswarm._core.arrays import Array, Floats
 from tspswarm._core.errors import whole
-from tspswarm._core.jit import helper, inlined, kernel
+from tspswarm._core.jit import helper, inline_kernel, inlined, kernel
 from tspswarm._core.series import cos_turns, log, sin_turns
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Purpose(enum.IntEnum):
+    """What a seed's numbers are drawn for. Stored studies depend on these values."""
+
+    KERNELS = 0
+    GENERATOR = 1
+    NOISE = 2
+    ENGINE = 3
+    CONSTRUCTION = 4
+    BOUND = 5
+    RUNS = 6
+
+
+def new_generator(seed: int, purpose: Purpose) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(purpose,)))
 
 
 def choose_seed(seed: int | None) -> int:
@@ -33,45 +50,46 @@ def _hash(z: np.uint64) -> float:
     return float((np.int64(z >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
-@inlined
+@inline_kernel
 def uniform(stream: Array) -> float:
     """One draw from the open interval (0, 1)."""
     stream[0] += _STEP
     return _hash(stream[0])
 
 
-@inlined
+@inline_kernel
 def below(stream: Array, count: int) -> int:
+    """A whole number from 0 to `count - 1`."""
     return int(uniform(stream) * count)
 
 
-@helper
+@inline_kernel
 def normal(stream: Array) -> float:
-    """Box and Muller's transform."""
+    """One standard normal draw, by Box and Muller's transform."""
     radius = math.sqrt(-2.0 * math.log(uniform(stream)))
     return radius * cos_turns(uniform(stream))
 
 
-@helper
+@inline_kernel
 def student(stream: Array, freedom: float) -> float:
     """Student's t, by Bailey's (1994) analogue of Box and Muller."""
     radius = math.sqrt(freedom * math.expm1(-2.0 / freedom * math.log(uniform(stream))))
     return radius * cos_turns(uniform(stream))
 
 
-@helper
+@inline_kernel
 def levy(stream: Array) -> float:
     """A Levy step with beta = 1.5, by Mantegna's method."""
     return 0.6966 * normal(stream) / abs(normal(stream)) ** (1 / 1.5)
 
 
-@inlined
+@inline_kernel
 def ahead(base: np.uint64, steps: int) -> float:
     """The draw that follows `steps` others, from the state that `reserve` returned."""
-    return _hash(base + np.uint64(steps + 1) * _STEP)
+    return _hash(np.uint64(base) + np.uint64(steps + 1) * _STEP)
 
 
-@inlined
+@inline_kernel
 def reserve(stream: Array, count: int) -> np.uint64:
     """Set `count` draws aside for `ahead`. A loop that reads them has no state to carry, so it vectorises."""
     base = stream[0]
@@ -99,14 +117,15 @@ def normals(stream: Array, count: int) -> Floats:
 
 @kernel
 def uniforms(stream: Array, rows: int, columns: int) -> Floats:
+    """An array of draws from (0, 1)."""
     out = np.empty(rows * columns)
     fill_uniform(stream, out)
     return out.reshape(rows, columns)
 
 
-@helper
+@inline_kernel
 def shuffle_front(stream: Array, items: Array, count: int) -> None:
     """Move `count` items, chosen at random, to the front."""
-    for i in range(count):
+    for i in range(min(count, items.size)):
         j = i + below(stream, items.size - i)
         items[i], items[j] = items[j], items[i]

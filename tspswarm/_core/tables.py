@@ -25,15 +25,11 @@ _LATEX = {
 def cell(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "-"
-    if isinstance(value, float):
-        return (
-            f"{value:.1f}".removesuffix(".0")
-            if 1e4 <= abs(value) < 1e10
-            else f"{value:.6g}"
-            if abs(value) >= 0.01 and abs(value) < 1e4
-            else f"{value:.3g}"
-        )
-    return plain(value)
+    if not isinstance(value, float):
+        return plain(value)
+    if 1e4 <= abs(value) < 1e10:
+        return f"{value:.1f}".removesuffix(".0")
+    return f"{value:.6g}" if 0.01 <= abs(value) < 1e4 else f"{value:.3g}"
 
 
 def markdown_text(text: str) -> str:

@@ -3,26 +3,28 @@
 import contextlib
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tspswarm._core.bar import progress_bar
 from tspswarm._core.budget import Budget
-from tspswarm._core.crew import count_jobs
+from tspswarm._core.cores import count_jobs
 from tspswarm._core.errors import InputError, MissingFileError, one_of, whole
-from tspswarm._core.streams import choose_seed, new_stream, uniforms
+from tspswarm._core.streams import choose_seed
 from tspswarm._experiments import store, workers
 from tspswarm._experiments.comparison import Comparison
-from tspswarm._experiments.identity import describe_optimizer, describe_subject, user_code
-from tspswarm._experiments.runs import Key, Run, Settings, Subject, Task
-from tspswarm._experiments.subjects import find_subjects
-from tspswarm._functions.function import Function
+from tspswarm._experiments.identity import describe_optimizer, describe_problem, has_user_code
+from tspswarm._experiments.problems import find_problems
+from tspswarm._experiments.recheck import find_change
+from tspswarm._experiments.runs import FinishedRun, Key, Task
+from tspswarm._experiments.schedule import carry_out
+from tspswarm._experiments.study import Settings, Study, StudyProblem
 from tspswarm._problem.problem import Problem
-from tspswarm._solver.stages import REFINEMENTS
+from tspswarm._solver.plan import REFINEMENTS
 from tspswarm._swarm import registry
-from tspswarm._swarm.loop import DEFAULT_ITERATIONS, DEFAULT_POPULATION, checked_population
+from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population
 from tspswarm._swarm.optimizer import Optimizer
 
 
@@ -55,44 +57,62 @@ def compare(
 
     Values depend on the seed alone, unless there is a time limit. Ctrl-C returns the finished runs.
     """
-    subjects, optimizers = find_subjects(problems, dim, shift), _optimizers(algorithms)
+    chosen, optimizers = find_problems(problems, dim, shift), _optimizers(algorithms)
     runs, jobs = whole("runs", runs, 1), count_jobs(jobs)
-    budget, refine = (
-        Budget.checked(iterations, evaluations, time_limit, target),
-        one_of("refinement", refine, REFINEMENTS),
-    )
-    population = _check_sizes(subjects, optimizers, refine, population)
+    budget = Budget.checked(iterations, evaluations, time_limit, target)
+    refine = one_of("refinement", refine, REFINEMENTS)
     if refine == "none":
         budget = budget.or_iterations(DEFAULT_ITERATIONS)
+    population = _check_sizes(chosen, optimizers, refine, population)
     settings = Settings(
         seed=choose_seed(seed), refine=refine, population=population, diversity=bool(diversity), **asdict(budget)
     )
-    described = ({s.label: describe_subject(s) for s in subjects}, {str(o): describe_optimizer(o) for o in optimizers})
+    folder = None if out is None else Path(os.path.expanduser(out))
     with contextlib.ExitStack() as stack:
         client = stack.enter_context(workers.cluster_client(scheduler))
-        done: dict[Key, Run] = {}
-        keep = None
-        if out is not None:
-            stack.enter_context(store.locked(folder := Path(os.path.expanduser(out))))
+        stored = None
+        if folder:
+            stack.enter_context(store.locked(folder))
             stored = store.read_study(folder)
-            if stored and seed is None:
-                settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
-            store.extend_study(
-                folder, stored, {"settings": asdict(settings), "problems": described[0], "algorithms": described[1]}
-            )
-            done, keep = store.read_runs(folder), stack.enter_context(store.appending(folder))
+        if stored and seed is None:
+            settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
+        study = _describe(settings, chosen, optimizers, folder)
         # Run by run, so that an interrupted study is balanced.
-        tasks = [Task(s, o, run, settings) for run in range(runs) for s in subjects for o in optimizers]
-        failures, interrupted = _carry_out(tasks, done, keep, jobs, client, progress)
+        tasks = [Task(p, o, run, settings) for run in range(runs) for p in chosen for o in optimizers]
+        done = _resume(folder, stored, study, tasks, client) if folder else {}
+        keep = stack.enter_context(store.appending(folder)) if folder else None
+        failures, interrupted = carry_out(tasks, done, keep, jobs, client, progress)
         finished = tuple(done[task.key] for task in tasks if task.key in done)
-        sources = (*(getattr(s.problem, "source", None) for s in subjects), out and folder / store.STUDY_FILE)
-        comparison = Comparison(finished, failures, interrupted, settings, *described, sources)
-        if out is not None and done:
-            same = len(done) == len(finished)
-            everything = comparison if same else _stored(folder, done)
+        comparison = Comparison(finished, failures, interrupted, study)
+        if folder and done:
+            everything = comparison if len(done) == len(finished) else _stored(folder, done)
             for name in store.RESULT_FILES:
                 everything.save(folder / name)
     return comparison
+
+
+def _describe(
+    settings: Settings, problems: list[StudyProblem], optimizers: list[Optimizer], folder: Path | None
+) -> Study:
+    sources = [entry.problem.source for entry in problems if isinstance(entry.problem, Problem)]
+    return Study(
+        settings,
+        {entry.label: describe_problem(entry) for entry in problems},
+        {str(optimizer): describe_optimizer(optimizer) for optimizer in optimizers},
+        (*sources, folder and folder / store.STUDY_FILE),
+    )
+
+
+def _resume(
+    folder: Path, stored: dict[str, Any] | None, study: Study, tasks: list[Task], client: Any
+) -> dict[Key, FinishedRun]:
+    """Check that the folder's study is this one, add what is new to it, and return its runs."""
+    description, done = store.extended(folder, stored, study), store.read_runs(folder)
+    own = [task for task in tasks if task.problem.is_users_function or has_user_code(task)]
+    if own and done and (change := workers.call(client, partial(find_change, own, done))):
+        raise store.changed(folder, change)
+    store.write_study(folder, description)
+    return done
 
 
 def load_comparison(folder: str | os.PathLike[str]) -> Comparison:
@@ -101,17 +121,13 @@ def load_comparison(folder: str | os.PathLike[str]) -> Comparison:
     return _stored(path, store.read_runs(path) if path.is_dir() else {})
 
 
-def _stored(folder: Path, runs: dict[Key, Run]) -> Comparison:
-    study = store.read_study(folder)
-    if study is None:
+def _stored(folder: Path, runs: dict[Key, FinishedRun]) -> Comparison:
+    description = store.read_study(folder)
+    if description is None:
         raise MissingFileError(f"{folder} holds no {store.STUDY_FILE}.")
-    problems, algorithms = study["problems"], study["algorithms"]
-    known = tuple(run for _, run in sorted(runs.items()) if run.problem in problems and run.algorithm in algorithms)
-    path = folder / store.STUDY_FILE
-    try:
-        return Comparison(known, (), False, Settings(**study["settings"]), problems, algorithms, (path,))
-    except TypeError as error:
-        raise InputError(f"The settings in {path} are damaged: {error}.") from None
+    study = store.as_study(folder, description)
+    known = (run for _, run in sorted(runs.items()) if run.problem in study.problems)
+    return Comparison(tuple(run for run in known if run.algorithm in study.algorithms), (), False, study)
 
 
 def _optimizers(algorithms: Any) -> list[Optimizer]:
@@ -125,71 +141,12 @@ def _optimizers(algorithms: Any) -> list[Optimizer]:
     return optimizers
 
 
-def _dimension(subject: Subject) -> int:
-    problem = subject.problem
-    return (
-        len(problem)
-        if isinstance(problem, Problem)
-        else problem.dim
-        if isinstance(problem, Function)
-        else len(subject.bounds)
-    )
-
-
 def _check_sizes(
-    subjects: list[Subject], optimizers: list[Optimizer], refine: str, population: int | None
+    problems: list[StudyProblem], optimizers: list[Optimizer], refine: str, population: int | None
 ) -> int | None:
-    if refine != "none" and not any(isinstance(subject.problem, Problem) for subject in subjects):
+    if refine != "none" and not any(entry.is_instance for entry in problems):
         raise InputError(f"--refine {refine} applies only to instances, not to functions.")
     if refine == "full" and population is None:
         return None
-    return max(checked_population(optimizer, population, max(map(_dimension, subjects))) for optimizer in optimizers)
-
-
-def _is_brief(tasks: list[Task]) -> bool:
-    """Whether the runs would be over before worker processes had started."""
-    settings = tasks[0].settings
-    each = settings.evaluations or (settings.population or DEFAULT_POPULATION) * ((settings.iterations or 10**9) + 1)
-    compiled = settings.refine == "none" and all(isinstance(t.subject.problem, Problem | Function) for t in tasks)
-    compiled = compiled and not any(any(user_code(task.optimizer)) for task in tasks)
-    return len(tasks) == 1 or (compiled and each * sum(30 + _dimension(task.subject) for task in tasks) < 2e8)
-
-
-def _carry_out(
-    tasks: list[Task], done: dict[Key, Run], keep: Callable[[Run], None] | None, jobs: int, client: Any, progress: bool
-) -> tuple[tuple[str, ...], bool]:
-    """Add the missing runs to `done`. Returns the failures, and whether Ctrl-C was pressed."""
-    missing = [task for task in tasks if task.key not in done]
-    if client is not None and missing:
-        outcomes = workers.on_cluster(missing, client)
-    elif not missing or jobs == 1 or _is_brief(missing):
-        outcomes = workers.here(missing)
-    else:
-        uniforms(new_stream(0), 1, 1)  # Workers are silent; this says so if they have yet to compile.
-        outcomes = workers.in_processes(missing, min(jobs, len(missing)))
-    errors: dict[Key, Exception] = {}
-    interrupted = False
-    try:
-        with progress_bar(progress) as show, contextlib.closing(outcomes):
-            for count, (task, outcome) in enumerate(outcomes, len(tasks) - len(missing) + 1):
-                if isinstance(outcome, Run):
-                    done[task.key] = outcome
-                    if keep:
-                        keep(outcome)
-                else:
-                    errors[task.key] = outcome
-                if show:
-                    show(f"{count} of {len(tasks)} runs", count / len(tasks))
-    except KeyboardInterrupt:
-        interrupted = True
-    if len(errors) == len(tasks):
-        raise errors[tasks[0].key]
-    failures = (
-        f"run {run} of {a} on {p}: {_reason(error)}"
-        for (p, a, run), error in sorted(errors.items(), key=lambda item: item[0])
-    )
-    return tuple(failures), interrupted
-
-
-def _reason(error: Exception) -> str:
-    return str(error) if type(error) in (InputError, RuntimeError) else f"{type(error).__name__}: {error}"
+    dim = max(entry.dim for entry in problems)
+    return max(checked_population(optimizer, population, dim) for optimizer in optimizers)

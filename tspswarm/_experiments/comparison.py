@@ -4,7 +4,8 @@ import csv
 import io
 import math
 import os
-from dataclasses import asdict, dataclass
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +14,13 @@ from tspswarm._core.errors import InputError, one_of
 from tspswarm._core.tables import Table, latex_text, markdown_text
 from tspswarm._experiments import statistics
 from tspswarm._experiments.layout import layout
-from tspswarm._experiments.runs import Run, Settings
+from tspswarm._experiments.runs import FinishedRun
+from tspswarm._experiments.study import Study
 from tspswarm._formats.files import check_output, spreadsheet_text, strict_json, write_text
+from tspswarm._problem.problem import Problem
 
 TABLE_SUFFIXES = (".csv", ".json", ".md", ".tex")
+_UNEQUAL = 1.05  # Half of the 10% that a sparrow's scouts add, the least difference that is by design.
 _COLUMNS = ("problem", "algorithm", "runs", "best", "worst", "mean", "median", "std", "optimum", "gap", "gap_percent")
 
 
@@ -27,82 +31,43 @@ class Comparison:
     `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs undone.
     """
 
-    runs: tuple[Run, ...]
+    runs: tuple[FinishedRun, ...]
     failures: tuple[str, ...]
     interrupted: bool
-    _settings: Settings
-    _problems: dict[str, dict[str, Any]]
-    _algorithms: dict[str, dict[str, Any]]
-    _sources: tuple[object, ...] = ()  # Files that no output may overwrite.
+    _study: Study
 
     @property
     def problems(self) -> list[str]:
-        return list(self._problems)
+        return list(self._study.problems)
 
     @property
     def algorithms(self) -> list[str]:
-        return list(self._algorithms)
+        return list(self._study.algorithms)
 
     @property
     def seed(self) -> int:
-        return self._settings.seed
-
-    @cached_property
-    def _groups(self) -> dict[str, dict[str, list[Run]]]:
-        """Runs by problem and algorithm, in order, without the pairs that have none."""
-        groups: dict[str, dict[str, list[Run]]] = {p: {a: [] for a in self._algorithms} for p in self._problems}
-        for run in sorted(self.runs, key=lambda run: run.run):
-            groups[run.problem][run.algorithm].append(run)
-        filled = {problem: {a: runs for a, runs in group.items() if runs} for problem, group in groups.items()}
-        return {problem: group for problem, group in filled.items() if group}
-
-    def _choose(self, problem: object) -> str:
-        if not self._groups:
-            raise InputError("The comparison has no finished runs.")
-        if problem is None and len(self._groups) > 1:
-            raise InputError(f"Choose one with problem=: {', '.join(self._groups)}.")
-        name = problem if isinstance(problem, str) or not hasattr(problem, "labels") else problem.name  # type: ignore[attr-defined]
-        return next(iter(self._groups)) if problem is None else one_of("problem", str(name), self._groups)
+        return self._study.settings.seed
 
     @cached_property
     def results(self) -> list[dict[str, Any]]:
         """One entry for each problem and algorithm. `gap` is the mean less the optimum."""
-        results = []
-        for problem, group in self._groups.items():
-            optimum, instance = (self._problems[problem]["optimum"], self._problems[problem]["kind"] == "instance")
-            for algorithm, runs in group.items():
-                values = [run.value for run in runs]
-                summary = statistics.summarise(values)
-                gap = None if optimum is None else summary["mean"] - optimum
-                percent = 100 * gap / optimum if instance and gap is not None else None
-                lists = {name: [getattr(run, name) for run in runs] for name in ("evaluations", "seconds")}
-                results.append(
-                    {"problem": problem, "algorithm": algorithm, "runs": len(runs), **summary, "optimum": optimum}
-                    | {
-                        "gap": gap,
-                        "gap_percent": percent,
-                        "values": values,
-                        **lists,
-                        "seeds": [run.seed for run in runs],
-                    }
-                )
-        return results
+        return [_result(self._study, runs) for group in groups_of(self).values() for runs in group.values()]
 
     @cached_property
     def tests(self) -> list[dict[str, Any]]:
         """A rank-sum test of each pair on each problem. `effect` is the chance that a run of a beats one of b."""
         samples = {
-            p: {a: [run.value for run in runs] for a, runs in group.items()} for p, group in self._groups.items()
+            p: {a: [run.value for run in runs] for a, runs in group.items()} for p, group in groups_of(self).items()
         }
         return [{"problem": p, **test} for p in samples for test in statistics.pairwise_tests(samples[p])]
 
     @cached_property
     def _ranking(self) -> tuple[list[float | None], float | None]:
         means = {(r["problem"], r["algorithm"]): r["mean"] for r in self.results}
-        whole = [p for p, group in self._groups.items() if len(group) == len(self._algorithms)]
+        whole = [p for p, group in groups_of(self).items() if len(group) == len(self._study.algorithms)]
         if not whole:
-            return [None] * len(self._algorithms), None
-        ranks, p = statistics.mean_ranks([[means[problem, a] for a in self._algorithms] for problem in whole])
+            return [None] * len(self._study.algorithms), None
+        ranks, p = statistics.mean_ranks([[means[problem, a] for a in self._study.algorithms] for problem in whole])
         return list(ranks), p
 
     @property
@@ -114,7 +79,7 @@ class Comparison:
     def standings(self) -> list[dict[str, Any]]:
         """Each algorithm's mean rank across problems, and its wins, ties and losses in the corrected tests."""
         standings = []
-        for algorithm, rank in zip(self._algorithms, self._ranking[0], strict=True):
+        for algorithm, rank in zip(self._study.algorithms, self._ranking[0], strict=True):
             winners = [test["winner"] for test in self.tests if algorithm in (test["a"], test["b"])]
             wins, ties = winners.count(algorithm), winners.count(None)
             standings.append(
@@ -131,20 +96,20 @@ class Comparison:
     @cached_property
     def notes(self) -> list[str]:
         """What a reader of the tables should know."""
-        notes = ["Interrupted: only the finished runs are shown."] * self.interrupted
+        notes = ["Interrupted: only the finished runs are shown."] if self.interrupted else []
         if self.failures:
             notes.append(f"{len(self.failures)} of the runs failed and are left out. The first: {self.failures[0]}")
-        for problem in self._groups:
+        for problem in groups_of(self):
             spent = {r["algorithm"]: sum(r["evaluations"]) / r["runs"] for r in self.results if r["problem"] == problem}
             most, least = max(spent, key=spent.__getitem__), min(spent, key=spent.__getitem__)
-            if spent[most] > 1.05 * spent[least]:
+            if spent[most] > _UNEQUAL * spent[least]:
                 ratio = spent[most] / spent[least]
                 notes.append(
                     f"Evaluations are unequal: {most} spent {ratio:.1f} times as many as {least}. --evaluations "
                     "makes them equal."
                 )
                 break
-        if self._settings.refine == "none" and any(p["kind"] == "instance" for p in self._problems.values()):
+        if self._study.settings.refine == "none" and self._study.has_instances:
             notes.append(
                 "These tours come from plain random keys, as in the papers. For a good tour use `tspswarm "
                 "solve`, or add --refine local or --refine full."
@@ -172,14 +137,14 @@ class Comparison:
             "format": "tspswarm-comparison",
             "format_version": 1,
             "seed": self.seed,
-            "settings": asdict(self._settings),
+            "settings": asdict(self._study.settings),
         }
         tables = {name: getattr(self, name) for name in ("results", "tests", "standings", "friedman_p", "notes")}
         return head | tables | {"failures": list(self.failures), "interrupted": self.interrupted}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the tables as .csv, .json, .md or .tex, by the path's extension."""
-        target = check_output(path, TABLE_SUFFIXES, self._sources)
+        target = check_output(path, TABLE_SUFFIXES, self._study.sources)
         suffix = target.suffix.lower()
         if suffix == ".json":
             text = strict_json(self.to_dict())
@@ -187,7 +152,9 @@ class Comparison:
             text = self._csv()
         else:
             table, words = (Table.markdown, markdown_text) if suffix == ".md" else (Table.latex, latex_text)
-            text = "\n\n".join(table(part) if isinstance(part, Table) else words(plain(part)) for part in layout(self))
+            text = "\n\n".join(
+                table(part) if isinstance(part, Table) else words(plain(part)) for part in layout_of(self)
+            )
         write_text(target, text.rstrip("\n") + "\n")
 
     def _csv(self) -> str:
@@ -200,11 +167,68 @@ class Comparison:
         return text.getvalue()
 
     def __str__(self) -> str:
-        return "\n\n".join(part.text() if isinstance(part, Table) else plain(part) for part in layout(self))
+        return "\n\n".join(part.text() if isinstance(part, Table) else plain(part) for part in layout_of(self))
 
     def __repr__(self) -> str:
-        return f"Comparison({len(self.runs)} runs of {', '.join(self._algorithms)} on {', '.join(self._problems)})"
+        return f"Comparison({len(self.runs)} runs of {', '.join(self.algorithms)} on {', '.join(self.problems)})"
 
     def _repr_html_(self) -> str:
-        parts = (part.html() if isinstance(part, Table) else f"<p>{html_text(part)}</p>" for part in layout(self))
+        parts = (part.html() if isinstance(part, Table) else f"<p>{html_text(part)}</p>" for part in layout_of(self))
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def study_of(comparison: Comparison) -> Study:
+    return comparison._study
+
+
+def layout_of(comparison: Comparison) -> list[str | Table]:
+    return layout(study_of(comparison), comparison.to_dict())
+
+
+def groups_of(comparison: Comparison) -> dict[str, dict[str, list[FinishedRun]]]:
+    """Runs by problem and algorithm, in order, without the pairs that have none."""
+    groups: dict[str, dict[str, list[FinishedRun]]] = {
+        problem: {algorithm: [] for algorithm in comparison.algorithms} for problem in comparison.problems
+    }
+    for run in sorted(comparison.runs, key=lambda run: run.run):
+        groups[run.problem][run.algorithm].append(run)
+    filled = {problem: {a: runs for a, runs in group.items() if runs} for problem, group in groups.items()}
+    return {problem: group for problem, group in filled.items() if group}
+
+
+def choose_problem(comparison: Comparison, problem: object) -> str:
+    """The label of the problem that the user means."""
+    labels = list(groups_of(comparison))
+    if not labels:
+        raise InputError("The comparison has no finished runs.")
+    if problem is not None:
+        return one_of("problem", problem.name if isinstance(problem, Problem) else str(problem), labels)
+    if len(labels) > 1:
+        raise InputError(f"Choose one with problem=: {', '.join(labels)}.")
+    return labels[0]
+
+
+def only_algorithms(comparison: Comparison, labels: Collection[str]) -> Comparison:
+    study = study_of(comparison)
+    algorithms = {label: description for label, description in study.algorithms.items() if label in labels}
+    runs = tuple(run for run in comparison.runs if run.algorithm in labels)
+    return replace(comparison, runs=runs, _study=replace(study, algorithms=algorithms))
+
+
+def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
+    problem, values = runs[0].problem, [run.value for run in runs]
+    summary, optimum = statistics.summarise(values), study.problems[problem]["optimum"]
+    gap = None if optimum is None else summary["mean"] - optimum
+    return {
+        "problem": problem,
+        "algorithm": runs[0].algorithm,
+        "runs": len(runs),
+        **summary,
+        "optimum": optimum,
+        "gap": gap,
+        "gap_percent": 100 * gap / optimum if gap is not None and study.is_instance(problem) else None,
+        "values": values,
+        "evaluations": [run.evaluations for run in runs],
+        "seconds": [run.seconds for run in runs],
+        "seeds": [run.seed for run in runs],
+    }

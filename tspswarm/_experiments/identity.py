@@ -9,14 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from tspswarm._experiments.runs import Subject
-from tspswarm._functions.function import Function
+from tspswarm._experiments.runs import Task
+from tspswarm._experiments.study import StudyProblem
+from tspswarm._functions.function import Function, minimum_within
 from tspswarm._problem.problem import Problem
-from tspswarm._swarm.optimizer import Optimizer, spelt
+from tspswarm._swarm.optimizer import Optimizer, name_of, parameters_of, spelt
 
 
-def describe_subject(subject: Subject) -> dict[str, Any]:
-    problem = subject.problem
+def describe_problem(entry: StudyProblem) -> dict[str, Any]:
+    problem = entry.problem
     if isinstance(problem, Problem):
         return {
             "kind": "instance",
@@ -24,17 +25,17 @@ def describe_subject(subject: Subject) -> dict[str, Any]:
             "fingerprint": problem.fingerprint,
             "optimum": problem.optimum,
         }
-    bounds = None if subject.bounds is None else np.asarray(subject.bounds, float).tolist()
+    bounds = None if entry.bounds is None else np.asarray(entry.bounds, float).tolist()
     if isinstance(problem, Function):
         names = {"function": problem.number, "dim": problem.dim, "shift": problem.shift}
-        return {"kind": "function", **names, "bounds": bounds, "optimum": problem._minimum_within(subject.bounds)}
+        return {"kind": "function", **names, "bounds": bounds, "optimum": minimum_within(problem, entry.bounds)}
     return {"kind": "function", "code": _digest(problem), "bounds": bounds, "optimum": None}
 
 
 def describe_optimizer(optimizer: Optimizer) -> dict[str, Any]:
-    values = {field.name: getattr(optimizer, field.name) for field in optimizer._fields()}
+    values = {field.name: getattr(optimizer, field.name) for field in parameters_of(optimizer)}
     parameters = {name: value if isinstance(value, int | float) else spelt(value) for name, value in values.items()}
-    description = {"name": vars(type(optimizer)).get("name") or type(optimizer).__name__, "parameters": parameters}
+    description = {"name": name_of(optimizer), "parameters": parameters}
     code = [_digest(piece) for piece in user_code(optimizer)]
     return description | ({"code": code} if code else {})
 
@@ -42,9 +43,14 @@ def describe_optimizer(optimizer: Optimizer) -> dict[str, Any]:
 def user_code(optimizer: Optimizer) -> Iterator[Any]:
     """The classes and functions in an optimizer that are not tspswarm's own."""
     yield from (kind for kind in type(optimizer).__mro__[:-1] if not kind.__module__.startswith("tspswarm."))
-    for field in optimizer._fields():
+    for field in parameters_of(optimizer):
         value = getattr(optimizer, field.name)
         yield from filter(callable, value if isinstance(value, tuple) else [value])
+
+
+def has_user_code(task: Task) -> bool:
+    """Whether the task's algorithm has any."""
+    return any(True for _ in user_code(task.optimizer))
 
 
 def _digest(code: Any) -> str:

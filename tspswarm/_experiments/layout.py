@@ -1,67 +1,61 @@
-"""A comparison as a sequence of sentences and tables, the same in every output format."""
+"""A comparison as a sequence of sentences and tables, the same in every output format.
 
-from typing import TYPE_CHECKING, Any
+It reads the plain data of `Comparison.to_dict`.
+"""
+
+from typing import Any
 
 from tspswarm._core.tables import Table
 from tspswarm._experiments.statistics import ALPHA
+from tspswarm._experiments.study import Study
 
-if TYPE_CHECKING:
-    from tspswarm._experiments.comparison import Comparison
-
-
-def layout(comparison: "Comparison") -> list[str | Table]:
-    parts: list[str | Table] = [_heading(comparison), results_table(comparison)]
-    if comparison.tests:
-        parts += [
-            f"Rank-sum tests, with Holm's correction on each problem, at {ALPHA}. Effect: the chance that a beats b.",
-            Table(
-                ["problem", "a", "b", "p", "corrected p", "effect", "better"],
-                [
-                    [
-                        t["problem"],
-                        t["a"],
-                        t["b"],
-                        f"{t['p_value']:.2g}",
-                        f"{t['p_holm']:.2g}",
-                        f"{t['effect']:.2f}",
-                        t["winner"] or "tie",
-                    ]
-                    for t in comparison.tests
-                ],
-                names=3,
-            ),
-        ]
-    if comparison.tests and (len(comparison.problems) > 1 or len(comparison.algorithms) > 2):
-        parts.append(standings_table(comparison))
-    if comparison.friedman_p is not None:
-        parts.append(f"Friedman's test across problems: p = {comparison.friedman_p:.2g}.")
-    return [*parts, *comparison.notes]
+Rows = list[dict[str, Any]]
 
 
-def _heading(comparison: "Comparison") -> str:
-    settings = vars(comparison._settings)
-    given = [
-        f"{name.replace('_', ' ')} {settings[name]}"
-        for name in ("population", "iterations", "evaluations", "time_limit", "target")
-        if settings[name] is not None
-    ]
-    if any(problem["kind"] == "instance" for problem in comparison._problems.values()):
-        given.append(f"refine {settings['refine']}")
-    return f"Settings: {', '.join([*given, f'seed {comparison.seed}'])}."
+def layout(study: Study, data: dict[str, Any]) -> list[str | Table]:
+    parts: list[str | Table] = [_heading(study), _results_table(data["results"])]
+    if data["tests"]:
+        parts.append(
+            f"Rank-sum tests, with Holm's correction on each problem, at {ALPHA}. Effect: the chance that a beats b."
+        )
+        parts.append(_tests_table(data["tests"]))
+        if len(study.problems) > 1 or len(study.algorithms) > 2:
+            parts.append(_standings_table(data["standings"]))
+    if data["friedman_p"] is not None:
+        parts.append(f"Friedman's test across problems: p = {data['friedman_p']:.2g}.")
+    return [*parts, *data["notes"]]
 
 
-def results_table(comparison: "Comparison") -> Table:
+def _heading(study: Study) -> str:
+    settings = study.settings
+    given = [f"{name.replace('_', ' ')} {value}" for name, value in settings.sizes.items() if value is not None]
+    if study.has_instances:
+        given.append(f"refine {settings.refine}")
+    given.append(f"seed {settings.seed}")
+    return f"Settings: {', '.join(given)}."
+
+
+def _results_table(results: Rows) -> Table:
     def row(result: dict[str, Any]) -> list[Any]:
         gap = result["gap"] if result["gap_percent"] is None else f"{result['gap_percent']:.2f}%"
         return [*(result[name] for name in names), gap, round(sum(result["evaluations"]) / result["runs"])]
 
     names = ["problem", "algorithm", "runs", "best", "worst", "mean", "median", "std", "optimum"]
-    return Table([*names, "mean gap", "evaluations"], [row(result) for result in comparison.results], names=2)
+    return Table([*names, "mean gap", "evaluations"], [row(result) for result in results], names=2)
 
 
-def standings_table(comparison: "Comparison") -> Table:
-    ordered = sorted(comparison.standings, key=lambda standing: standing["mean_rank"] or 0)
-    rows = [
-        [s["algorithm"], s["mean_rank"] and f"{s['mean_rank']:.2f}", s["wins"], s["ties"], s["losses"]] for s in ordered
-    ]
-    return Table(["algorithm", "mean rank", "wins", "ties", "losses"], rows)
+def _tests_table(tests: Rows) -> Table:
+    def row(test: dict[str, Any]) -> list[Any]:
+        figures = f"{test['p_value']:.2g}", f"{test['p_holm']:.2g}", f"{test['effect']:.2f}"
+        return [test["problem"], test["a"], test["b"], *figures, test["winner"] or "tie"]
+
+    return Table(["problem", "a", "b", "p", "corrected p", "effect", "better"], [row(t) for t in tests], names=3)
+
+
+def _standings_table(standings: Rows) -> Table:
+    def row(standing: dict[str, Any]) -> list[Any]:
+        rank = None if standing["mean_rank"] is None else f"{standing['mean_rank']:.2f}"
+        return [standing["algorithm"], rank, standing["wins"], standing["ties"], standing["losses"]]
+
+    ordered = sorted(standings, key=lambda standing: standing["mean_rank"] or 0)
+    return Table(["algorithm", "mean rank", "wins", "ties", "losses"], [row(standing) for standing in ordered])

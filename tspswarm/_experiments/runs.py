@@ -3,52 +3,30 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from tspswarm._core.history import History
-from tspswarm._functions.function import Function
+from tspswarm._core.arrays import Floats
+from tspswarm._core.history import Callback, History
+from tspswarm._experiments.study import Settings, StudyProblem
 from tspswarm._problem.problem import Problem
 from tspswarm._solver.minimize import minimize
 from tspswarm._solver.solve import solve
 from tspswarm._swarm.optimizer import Optimizer
-from tspswarm._version import __version__
 
-_CURVE_POINTS = 101
+_CURVE_POINTS = 101  # Each percent of a run.
+_PROBES = 4  # Enough for a majority to outvote a stray value of a noisy function.
 Key = tuple[str, str, int]
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What all runs of a study share."""
-
-    seed: int
-    refine: str
-    population: int | None
-    iterations: int | None
-    evaluations: int | None
-    time_limit: float | None
-    target: float | None
-    diversity: bool
-
-    def seed_of(self, run: int) -> int:
-        """The same for every algorithm and problem, so that adding either changes no other run."""
-        return int(np.random.SeedSequence(self.seed, spawn_key=(6, run)).generate_state(1)[0])
+Probe = tuple[list[float], float]  # A point and its value.
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
-    """An instance, or a function and its bounds."""
+class FinishedRun:
+    """`found` is its tour or its point; `history` is thinned to about 100 entries.
 
-    label: str
-    problem: Problem | Function | Callable[..., Any]
-    bounds: Any = None
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """A finished run. `found` is its tour or its point; `history` is thinned to about 100 entries."""
+    `probes` holds the first few evaluations of a user's function, by which a resumed study knows it again.
+    """
 
     problem: str
     algorithm: str
@@ -60,67 +38,74 @@ class Run:
     seconds: float
     found: list[float] = field(repr=False)
     history: History = field(repr=False)
-
-    @property
-    def _key(self) -> Key:
-        return self.problem, self.algorithm, self.run
-
-    def _record(self) -> dict[str, Any]:
-        curves = {name: curve.tolist() for name, curve in vars(self.history).items() if curve is not None}
-        curves["best"] = [_spelt(value) for value in curves["best"]]
-        return vars(self) | {"value": _spelt(self.value), "history": curves, "tspswarm": __version__}
-
-    @classmethod
-    def _from_record(cls, record: dict[str, Any]) -> Self:
-        curves = record["history"]
-        rows = np.array([curves[name] for name in ("iteration", "evaluations", "seconds", "best")], float).T
-        names = (str(record["problem"]), str(record["algorithm"]), int(record["run"]), int(record["seed"]))
-        value = record["value"] if type(record["value"]) is int else float(record["value"])
-        spent = (int(record["evaluations"]), int(record["iterations"]), float(record["seconds"]))
-        return cls(*names, value, *spent, list(record["found"]), History.from_rows(rows, curves.get("diversity")))
+    probes: list[Probe] = field(default_factory=list, repr=False)
 
 
-def _spelt(value: float) -> float | str:
-    return value if math.isfinite(value) else str(value)
+def key_of(run: FinishedRun) -> Key:
+    return run.problem, run.algorithm, run.run
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    subject: Subject
+    problem: StudyProblem
     optimizer: Optimizer
     run: int
     settings: Settings
 
     @property
     def key(self) -> Key:
-        return self.subject.label, str(self.optimizer), self.run
+        return self.problem.label, str(self.optimizer), self.run
+
+    @property
+    def seed(self) -> int:
+        return self.settings.seed_of(self.run)
 
 
-def execute(task: Task) -> Run | Exception:
+def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Exception:
     """A failure is returned, so that it costs only this run."""
-    settings, problem = task.settings, task.subject.problem
-    seed = settings.seed_of(task.run)
-    names = ("population", "iterations", "evaluations", "time_limit", "target")
-    options: dict[str, Any] = {name: getattr(settings, name) for name in names} | {
-        "algorithm": task.optimizer,
-        "seed": seed,
-    }
+    options = {"algorithm": task.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
+    problem = task.problem.problem
     try:
-        if isinstance(problem, Problem):
-            result: Any = solve(problem, refine=settings.refine, jobs=1, **options)
-            value, spent, found = result.length, (result.evaluations, result.iterations), result.tour
-        else:
-            result = minimize(problem, task.subject.bounds, diversity=settings.diversity, **options)
-            value, spent, found = (
-                math.inf if math.isnan(result.fun) else result.fun,
-                (result.nfev, result.nit),
-                result.x,
-            )
+        return _solve(task, problem, options) if isinstance(problem, Problem) else _minimize(task, problem, options)
     except Exception as error:
         return error
-    if result.stop_reason == "interrupted":
+
+
+def _solve(task: Task, problem: Problem, options: dict[str, Any]) -> FinishedRun:
+    solution = solve(problem, refine=task.settings.refine, jobs=1, **options)
+    _pass_on_interrupt(solution.stop_reason)
+    spent = (solution.evaluations, solution.iterations, solution.seconds)
+    found = solution.tour.tolist()
+    return FinishedRun(*task.key, task.seed, solution.length, *spent, found, _thinned(solution.history))
+
+
+def _minimize(task: Task, function: Callable[..., Any], options: dict[str, Any]) -> FinishedRun:
+    first: list[tuple[list[float], Any]] = []
+
+    def watched(x: Floats) -> Any:
+        if len(first) == _PROBES:
+            return function(x)
+        first.append((x.tolist(), np.array(value := function(x))))
+        return value
+
+    objective = watched if task.problem.is_users_function else function
+    result = minimize(objective, task.problem.bounds, diversity=task.settings.diversity, **options)
+    _pass_on_interrupt(result.stop_reason)
+    spent = (result.nfev, result.nit, result.seconds)
+    probes = [(point, as_value(value)) for point, value in first]
+    found = result.x.tolist()
+    return FinishedRun(*task.key, task.seed, as_value(result.fun), *spent, found, _thinned(result.history), probes)
+
+
+def as_value(result: Any) -> float:
+    """What a function returned, as a study counts it: NaN is the worst."""
+    value = float(np.asarray(result).item())
+    return math.inf if math.isnan(value) else value
+
+
+def _pass_on_interrupt(stop_reason: str) -> None:
+    if stop_reason == "interrupted":
         raise KeyboardInterrupt
-    return Run(*task.key, seed, value, *spent, result.seconds, found.tolist(), _thinned(result.history))
 
 
 def _thinned(history: History) -> History:

@@ -1,11 +1,15 @@
 """Summaries and tests. Lower values are better throughout."""
 
+import bisect
 import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+
+from tspswarm._core.arrays import Ints
+from tspswarm._experiments import permutation
 
 ALPHA = 0.05
 
@@ -19,19 +23,34 @@ def summarise(values: Sequence[float]) -> dict[str, float]:
     with np.errstate(invalid="ignore"):
         same = len(set(values)) == 1
         mean = float(array[0]) if same else math.ldexp(scaled.mean(), exponent)
-        std = math.nan if len(values) < 2 else 0.0 if same else float(np.ldexp(scaled.std(ddof=1), exponent))
+        std = 0.0 if same else float(np.ldexp(scaled.std(ddof=1), exponent))
         median = float(np.median(array))
+    if len(values) < 2:
+        std = math.nan
     return {"best": min(values), "worst": max(values), "mean": mean, "median": median, "std": std}
 
 
-def rank_sum(a: Sequence[float], b: Sequence[float]) -> tuple[float, float]:
-    """The two-sided p of Mann and Whitney's test, and Vargha and Delaney's A: the chance that a beats b."""
-    from scipy.stats import mannwhitneyu
+def rank_sum(a: Sequence[float], b: Sequence[float], exact: bool = True) -> tuple[float, float]:
+    """The two-sided p of Mann and Whitney's test, and Vargha and Delaney's A: the chance that a beats b.
 
-    if len({*a, *b}) == 1:
-        return 1.0, 0.5
-    result = mannwhitneyu(np.array(a, float), np.array(b, float))
-    return float(result.pvalue), 1 - float(result.statistic) / (len(a) * len(b))
+    Where the exact p is not wanted or is too much work, it is the normal approximation's.
+    """
+    ranks = _doubled_ranks([*a, *b])
+    first, second = ranks[: len(a)], ranks[len(a) :]
+    losses = (sum(first) - len(a) * (len(a) + 1)) / 2  # Mann and Whitney's U.
+    p = permutation.rank_sum_p(first, second) if exact or len(set(ranks)) == 1 else None
+    if p is None:
+        from scipy.stats import mannwhitneyu
+
+        p = float(mannwhitneyu(first, second, method="asymptotic").pvalue)
+    return p, 1 - losses / (len(a) * len(b))
+
+
+def _doubled_ranks(values: Sequence[float]) -> list[int]:
+    """Twice each value's rank, which is whole even for a tie. NaN counts as worst."""
+    known = [math.inf if math.isnan(value) else value for value in values]
+    ordered = sorted(known)
+    return [bisect.bisect_left(ordered, value) + bisect.bisect_right(ordered, value) + 1 for value in known]
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -47,17 +66,24 @@ def pairwise_tests(samples: Mapping[str, Sequence[float]]) -> list[dict[str, Any
     results = [rank_sum(samples[a], samples[b]) for a, b in pairs]
     tests = []
     for (a, b), (p, effect), corrected in zip(pairs, results, holm([p for p, _ in results]), strict=True):
-        winner = None if corrected >= ALPHA else a if effect > 0.5 else b
+        ahead = a if effect > 0.5 else b
+        winner = ahead if corrected < ALPHA else None
         tests.append({"a": a, "b": b, "p_value": p, "p_holm": corrected, "effect": effect, "winner": winner})
     return tests
 
 
 def mean_ranks(means: Sequence[Sequence[float]]) -> tuple[list[float], float | None]:
     """From one row a problem: each column's mean rank, and Friedman's p where the test applies."""
-    from scipy.stats import friedmanchisquare, rankdata
+    ranks = np.array([_doubled_ranks(row) for row in means])
+    problems, algorithms = ranks.shape
+    return (ranks.mean(axis=0) / 2).tolist(), _friedman_p(ranks) if problems >= 2 and algorithms >= 3 else None
 
-    ranks = rankdata(np.nan_to_num(np.array(means), nan=np.inf, posinf=np.inf), axis=1)
-    p = None
-    if len(ranks) >= 2 and ranks.shape[1] >= 3:
-        p = 1.0 if np.ptp(ranks) == 0 else float(friedmanchisquare(*ranks.T).pvalue)
-    return ranks.mean(axis=0).tolist(), p
+
+def _friedman_p(ranks: Ints) -> float:
+    """Exact, or where that is too much work, from the chi-squared approximation."""
+    p = permutation.friedman_p(ranks)
+    if p is None:
+        from scipy.stats import friedmanchisquare
+
+        p = float(friedmanchisquare(*ranks.T).pvalue)
+    return p

@@ -1,15 +1,19 @@
 """A study's folder. docs/formats.md describes it."""
 
 import contextlib
+import copy
 import json
 import os
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from tspswarm._core.errors import InputError
-from tspswarm._experiments.runs import Key, Run
+from tspswarm._experiments.records import format_run, parse_run
+from tspswarm._experiments.runs import FinishedRun, Key, key_of
+from tspswarm._experiments.study import Settings, Study
 from tspswarm._formats.files import strict_json, write_text
 from tspswarm._version import __version__
 
@@ -54,60 +58,69 @@ def read_study(folder: Path) -> dict[str, Any] | None:
     return dict(study)
 
 
-def extend_study(folder: Path, stored: dict[str, Any] | None, wanted: dict[str, Any]) -> None:
-    """Add problems and algorithms to the description. What is there already must be unchanged."""
-    wanted = json.loads(strict_json(wanted))
+def as_study(folder: Path, description: dict[str, Any]) -> Study:
+    path = folder / STUDY_FILE
+    try:
+        settings = Settings(**description["settings"])
+    except TypeError as error:
+        raise InputError(f"The settings in {path} are damaged: {error}.") from None
+    return Study(settings, description["problems"], description["algorithms"], (path,))
+
+
+def extended(folder: Path, stored: dict[str, Any] | None, study: Study) -> dict[str, Any]:
+    """The description with the study's problems and algorithms added. What is there already must be unchanged."""
+    parts = {"settings": asdict(study.settings), "problems": study.problems, "algorithms": study.algorithms}
+    wanted = json.loads(strict_json(parts))
     if stored is None:
         if taken := [name for name in ("runs.jsonl", *RESULT_FILES) if (folder / name).exists()]:
             raise InputError(f"{folder} holds {taken[0]} but no {STUDY_FILE}. Choose another folder.")
-        stored = {"format": FORMAT, "format_version": VERSION, "tspswarm": __version__, **wanted}
+        return {"format": FORMAT, "format_version": VERSION, "tspswarm": __version__, **wanted}
     for name, value in wanted["settings"].items():
         if (old := stored["settings"].get(name)) != value:
             was, now = ("not set" if item is None else item for item in (old, value))
             raise InputError(f"In {folder}, {name} is {was}; now it is {now}. Use the same, or another folder.")
+    merged = copy.deepcopy(stored)
     for part in ("problems", "algorithms"):
         for label, description in wanted[part].items():
-            old = stored[part].setdefault(label, description)
+            old = merged[part].setdefault(label, description)
             # A later release may know more optima, which changes no run.
             if differing := [k for k in {**old, **description} if k != "optimum" and old.get(k) != description.get(k)]:
-                raise InputError(
-                    f"In {folder}, {label!r} was run with other {' and '.join(differing)}. "
-                    "Give the new one another name, or use another folder."
-                )
-    write_text(folder / STUDY_FILE, json.dumps(stored, indent=1) + "\n")
+                raise changed(folder, f"{label!r} was run with other {' and '.join(differing)}")
+    return merged
 
 
-def read_runs(folder: Path) -> dict[Key, Run]:
-    runs: dict[Key, Run] = {}
+def changed(folder: Path, how: str) -> InputError:
+    return InputError(f"In {folder}, {how}. Give the new one another name, or use another folder.")
+
+
+def write_study(folder: Path, description: dict[str, Any]) -> None:
+    write_text(folder / STUDY_FILE, json.dumps(description, indent=1) + "\n")
+
+
+def read_runs(folder: Path) -> dict[Key, FinishedRun]:
+    runs: dict[Key, FinishedRun] = {}
     with contextlib.suppress(FileNotFoundError), (folder / "runs.jsonl").open("rb") as file:
         for number, line in enumerate(file, 1):
-            if run := _parse(line):
-                runs.setdefault(run._key, run)
+            if run := parse_run(line):
+                runs.setdefault(key_of(run), run)
             elif line.endswith(b"\n") and line.strip():
                 warnings.warn(f"{file.name}: Line {number} is damaged and is left out.", stacklevel=2)
     return runs
 
 
-def _parse(line: bytes) -> Run | None:
-    try:
-        return Run._from_record(json.loads(line))
-    except (ValueError, KeyError, TypeError):
-        return None
-
-
 @contextlib.contextmanager
-def appending(folder: Path) -> Iterator[Callable[[Run], None]]:
+def appending(folder: Path) -> Iterator[Callable[[FinishedRun], None]]:
     """Yields a function that stores a run. A record that a crash left half written is dropped first."""
     with (folder / "runs.jsonl").open("a+b") as file:
         file.seek(0)
         tail = b"".join(line for line in file if not line.endswith(b"\n"))
-        if _parse(tail):
+        if parse_run(tail):
             file.write(b"\n")
         elif tail:
             file.truncate(file.tell() - len(tail))
 
-        def append(run: Run) -> None:
-            file.write(strict_json(run._record()).encode() + b"\n")
+        def append(run: FinishedRun) -> None:
+            file.write(format_run(run))
             file.flush()
 
         yield append

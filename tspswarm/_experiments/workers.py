@@ -5,20 +5,20 @@ import logging
 import os
 import pickle
 import signal
-import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast
 
 from tspswarm._core.errors import InputError
-from tspswarm._experiments.identity import user_code
-from tspswarm._experiments.runs import Run, Task, execute
+from tspswarm._experiments.runs import FinishedRun, Task, execute
 
+T = TypeVar("T")
 # Each task with its run, or with the reason why it failed, as they end.
-Outcomes = Generator[tuple[Task, Run | Exception], None, None]
+Outcomes = Generator[tuple[Task, FinishedRun | Exception], None, None]
 
 
 def here(tasks: list[Task]) -> Outcomes:
@@ -38,9 +38,9 @@ def _prepare_worker(parent: int) -> None:
     logging.getLogger("tspswarm").setLevel(logging.ERROR)
 
 
-def _remotely(task: Task | bytes) -> Run | Exception:
-    outcome = execute(pickle.loads(task) if isinstance(task, bytes) else task)
-    if isinstance(outcome, Run | InputError):
+def _remotely(task: Task) -> FinishedRun | Exception:
+    outcome = execute(task)
+    if isinstance(outcome, FinishedRun | InputError):
         return outcome
     return RuntimeError(f"{type(outcome).__name__}: {outcome}")  # A user's own class might not unpickle.
 
@@ -102,16 +102,18 @@ def cluster_client(scheduler: Any) -> Generator[Any, None, None]:
 def on_cluster(tasks: list[Task], client: Any) -> Outcomes:
     from distributed import as_completed
 
+    from tspswarm._experiments.shipping import Packer
+
     if not client.nthreads():
         logging.getLogger("tspswarm").warning("The scheduler has no workers yet; waiting for one.")
-    waiting = deque(tasks)
+    waiting, packer = deque(tasks), Packer()
     running: dict[Any, Task] = {}
     finished = as_completed(loop=client.loop)
 
     def top_up() -> None:
         while waiting and len(running) < room:
             task = waiting.popleft()
-            running[future := client.submit(_remotely, _packed(task), pure=False)] = task
+            running[future := client.submit(_call_packed, packer.pack(partial(_remotely, task)), pure=False)] = task
             finished.add(future)
 
     room = 64 + 4 * sum(client.nthreads().values())
@@ -131,19 +133,16 @@ def on_cluster(tasks: list[Task], client: Any) -> Outcomes:
             client.cancel(list(running))
 
 
-def _packed(task: Task) -> bytes:
-    """The task with the text of the user's own modules, which a worker has no disk to import from."""
-    import cloudpickle
+def call(client: Any, function: Callable[[], T]) -> T:
+    """Where the runs would be carried out: a user's function may work only on the cluster."""
+    if client is None:
+        return function()
+    from tspswarm._experiments.shipping import Packer
 
-    pieces = [*user_code(task.optimizer), task.subject.problem]
-    names = {getattr(piece, "__module__", None) or "__main__" for piece in pieces} - {"__main__"}
-    modules = [sys.modules[name] for name in names - cloudpickle.list_registry_pickle_by_value() if name in sys.modules]
-    own = [m for m in modules if m.__name__.split(".")[0] not in ("tspswarm", *sys.stdlib_module_names)]
-    own = [module for module in own if "-packages" not in (getattr(module, "__file__", None) or "-packages")]
-    for module in own:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps(task))
-    finally:
-        for module in own:
-            cloudpickle.unregister_pickle_by_value(module)
+    return cast(T, client.submit(_call_packed, Packer().pack(function), pure=False).result())
+
+
+def _call_packed(package: bytes) -> Any:
+    from tspswarm._experiments.shipping import unpack
+
+    return unpack(package)()

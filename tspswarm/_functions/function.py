@@ -57,42 +57,47 @@ class Function:
         lower, upper = self.bounds.T
         return lower + (0.1 + 0.8 * (np.arange(1, self.dim + 1) * (5**0.5 - 1) / 2 % 1)) * (upper - lower)
 
-    def _minimum_within(self, bounds: Any) -> float | None:
-        """The minimum, if it is also the least value in another box."""
-        (lower, upper), (low, high) = np.transpose(self.bounds if bounds is None else bounds), self.bounds.T
-        trusted = self.number != "f8" or ((lower >= low) & (upper <= high)).all()
-        return self.minimum if trusted and ((lower <= self.minimiser) & (self.minimiser <= upper)).all() else None
-
     def __call__(self, x: Any) -> Any:
         points = np.array(x, np.float64, order="C", ndmin=2)
         if points.ndim != 2 or points.shape[1] != self.dim:
             raise InputError(f"{self} takes points of {self.dim} coordinates, not shape {np.shape(x)}.")
         values = np.empty(len(points))
-        self._objective(None)(points, values)
+        objective_of(self, None)(points, values)
         return values if np.ndim(x) == 2 else float(values[0])
-
-    def _objective(self, noise: Array | None) -> Any:
-        """The function in the form that a search calls. `noise` is the stream for f7."""
-        entry = FUNCTIONS[self.number]
-        evaluate, shifted, noisy = entry.kernel, self.shift, self.number == "f7"
-        new, old = self.minimiser, np.full(self.dim, entry.minimiser, float)
-        # f8 has lower values outside its box, so what leaves at one side comes back at the other.
-        period = 1000.0 if self.number == "f8" else 0.0
-
-        def objective(points: Floats, out: Floats) -> int:
-            evaluate(_moved(points, new, old, period) if shifted else points, out)
-            if noisy and noise is not None:
-                out += uniforms(noise, 1, len(out))[0]
-            return len(points)
-
-        return objective
 
     def __str__(self) -> str:
         usual = self.dim == (FUNCTIONS[self.number].dim or 30)
-        return self.number + ("" if usual else f" d={self.dim}") + " shifted" * self.shift
+        name = self.number if usual else f"{self.number} d={self.dim}"
+        return f"{name} shifted" if self.shift else name
 
     def __repr__(self) -> str:
         return f"Function({self.name!r}, dim={self.dim}, shift={self.shift})"
+
+
+def minimum_within(function: Function, bounds: Any) -> float | None:
+    """The minimum, if it is also the least value in another box."""
+    lower, upper = np.transpose(function.bounds if bounds is None else bounds)
+    low, high = function.bounds.T
+    if function.number == "f8" and ((lower < low) | (upper > high)).any():
+        return None
+    return function.minimum if ((lower <= function.minimiser) & (function.minimiser <= upper)).all() else None
+
+
+def objective_of(function: Function, noise: Array | None) -> Any:
+    """The function in the form that a search calls. `noise` is the stream for f7."""
+    entry = FUNCTIONS[function.number]
+    evaluate, shifted, noisy = entry.kernel, function.shift, function.number == "f7"
+    new, old = function.minimiser, np.full(function.dim, entry.minimiser, float)
+    # f8 has lower values outside its box, so what leaves at one side comes back at the other.
+    period = 1000.0 if function.number == "f8" else 0.0
+
+    def objective(points: Floats, out: Floats) -> int:
+        evaluate(_moved(points, new, old, period) if shifted else points, out)
+        if noisy and noise is not None:
+            out += uniforms(noise, 1, len(out))[0]
+        return len(points)
+
+    return objective
 
 
 @kernel

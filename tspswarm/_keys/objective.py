@@ -5,17 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints
-from tspswarm._core.crew import Crew
+from tspswarm._core.threads import ThreadPool
 from tspswarm._keys.codec import Codec
 from tspswarm._tours.kicks import LOCAL, improve
-from tspswarm._tours.network import Network
+from tspswarm._tours.reduction import Reduction
 
 _BATCH = 200_000  # Keys between two looks at the clock.
 _KEPT = 20
 
 
 class TourLength:
-    """An objective for a search. Given a network, it improves each tour and writes it back into its keys.
+    """An objective for a search. Given a reduction, it improves each tour and writes it back into its keys.
 
     `on_start` is given the best cycle of the first batch before any improvement; `on_gain`, each new best.
     """
@@ -23,12 +23,12 @@ class TourLength:
     def __init__(
         self,
         codec: Codec,
-        network: Network | None,
-        crew: Crew,
+        reduction: Reduction | None,
+        pool: ThreadPool,
         on_start: Callable[[Ints], None],
         on_gain: Callable[[Ints], None],
     ) -> None:
-        self._codec, self._network, self._crew = codec, network, crew
+        self._codec, self._reduction, self._pool = codec, reduction, pool
         self._on_start: Callable[[Ints], None] | None = on_start
         self._on_gain = on_gain
         self._best = np.inf
@@ -44,19 +44,19 @@ class TourLength:
         if len(keys) <= rows:
             return self._evaluate(keys, out[: len(keys)])
         done = 0
-        while done < len(keys) and not (done and self._crew.clock.stopped()):
+        while done < len(keys) and not (done and self._pool.clock.stopped()):
             batch = keys[done : done + rows]
             done += self._evaluate(batch, out[done : done + len(batch)])
         return done
 
     def _evaluate(self, keys: Floats, out: Floats) -> int:
-        if self._on_start or not self._network:
+        if self._on_start or not self._reduction:
             self._codec.measure_keys(keys, out)
         if self._on_start:
             self._on_start(self._codec.decode(keys[out.argmin()][None])[0])
             self._on_start = None
-        if self._network:
-            self._improve(self._network, keys, cycles := self._codec.decode(keys))
+        if self._reduction:
+            self._improve(self._reduction, keys, cycles := self._codec.decode(keys))
             self._codec.measure(cycles, out)
             for row in out.argsort(kind="stable")[:_KEPT]:
                 self._kept.setdefault(out[row], cycles[row].copy())
@@ -67,18 +67,18 @@ class TourLength:
             self._on_gain(self._codec.decode(keys[best][None])[0])
         return len(keys)
 
-    def _improve(self, network: Network, keys: Floats, cycles: Ints) -> None:
-        clock, no_draws = self._crew.clock, np.zeros(1, np.uint64)
+    def _improve(self, reduction: Reduction, keys: Floats, cycles: Ints) -> None:
+        clock, no_draws = self._pool.clock, np.zeros(1, np.uint64)
 
         def descend(row: int) -> None:
             if not clock.stopped():
-                order = network.order(cycles[row])
-                improve(network.graph, order, LOCAL, 0, no_draws, clock.flag)
-                cycles[row] = network.cycle(order)
+                order = reduction.order(cycles[row])
+                improve(reduction.graph, order, LOCAL, 0, no_draws, clock.flag)
+                cycles[row] = reduction.cycle(order)
                 keys[row] = self._codec.encode(cycles[row])
 
-        if network.size < 200:  # Threads would only wait for each other's turn in Python.
+        if reduction.size < 200:  # Threads would only wait for each other's turn in Python.
             for row in range(len(keys)):
                 descend(row)
         else:
-            self._crew.map(descend, range(len(keys)))
+            self._pool.map(descend, range(len(keys)))

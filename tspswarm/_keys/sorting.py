@@ -10,7 +10,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints, Nodes
 from tspswarm._core.jit import inlined, kernel
-from tspswarm._keys.lanes import LANES, exchange, transpose
+from tspswarm._core.lanes import LANES, exchange, transpose
 
 LONGEST_NETWORK = 1024
 _MAGNITUDE, _EXACT = 2**63 - 1, 2**62

@@ -48,10 +48,21 @@ def _ranks(report: Report, study: Comparison) -> None:
 def _rank_sums(report: Report, study: Comparison) -> None:
     ours, cells, rows = tables.by_function(study), published("msca", "3"), []
     for p_value, sign in zip(cells[::2], cells[1::2], strict=True):
-        p, effect = rank_sum(ours[sign.function, "msca"]["values"], ours[sign.function, sign.algorithm]["values"])
-        outcome = "=" if p >= ALPHA else "+" if effect > 0.5 else "-"
-        word = "flagged" if sign.flag else "agrees" if outcome == sign.value else "differs"
-        rows.append([sign.function, sign.algorithm, p_value.value, f"{p:.2g}", sign.value, outcome, word])
+        own, other = (ours[sign.function, name]["values"] for name in ("msca", sign.algorithm))
+        p, effect = rank_sum(own, other, exact=False)
+        outcome = _outcome(p, effect)
+        word = "agrees" if outcome == sign.value else "differs"
+        rows.append(
+            [
+                sign.function,
+                sign.algorithm,
+                p_value.value,
+                f"{p:.2g}",
+                sign.value,
+                outcome,
+                "flagged" if sign.flag else word,
+            ]
+        )
     tallies = [
         [
             name,
@@ -66,11 +77,17 @@ def _rank_sums(report: Report, study: Comparison) -> None:
         "## Table 3: rank-sum tests",
         "MSCA against each other algorithm, at 0.05 and uncorrected, as in the paper: + where MSCA is better, - where "
         f"it is worse. A cell agrees if its outcome is the same: {sum(row[-1] == 'agrees' for row in rows)} of "
-        f"{len(rows)} do.",
+        f"{len(rows)} do. In this table alone, our p-values come from the normal approximation, as the paper's do.",
         Table(["against", "published +/=/-", "our +/=/-"], tallies),
         Table(["function", "against", "published p", "our p", "published", "ours", "verdict"], rows, names=2),
     )
     tables.add_flags(report, cells)
+
+
+def _outcome(p: float, effect: float) -> str:
+    if p >= ALPHA:
+        return "="
+    return "+" if effect > 0.5 else "-"
 
 
 def _times(report: Report, study: Comparison) -> None:

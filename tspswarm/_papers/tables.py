@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from tspswarm._core.tables import Table
-from tspswarm._experiments.comparison import Comparison
+from tspswarm._experiments.comparison import Comparison, only_algorithms, study_of
 from tspswarm._papers.protocols import CONTROLS, Protocol
 from tspswarm._papers.published import RULE, Cell, published, verdict
 from tspswarm._papers.report import Report
@@ -31,12 +30,12 @@ def run(
 
 def by_function(study: Comparison) -> dict[tuple[str, str], dict[str, Any]]:
     """The results by function number and algorithm."""
-    return {(result["problem"].split()[0], result["algorithm"]): result for result in study.results}
+    problems = study_of(study).problems
+    return {(problems[result["problem"]]["function"], result["algorithm"]): result for result in study.results}
 
 
 def without_controls(study: Comparison) -> Comparison:
-    kept = {name: description for name, description in study._algorithms.items() if name not in CONTROLS}
-    return replace(study, runs=tuple(run for run in study.runs if run.algorithm in kept), _algorithms=kept)
+    return only_algorithms(study, [label for label in study.algorithms if label not in CONTROLS])
 
 
 def results(protocol: Protocol, report: Report) -> tuple[Comparison, str]:
@@ -44,10 +43,12 @@ def results(protocol: Protocol, report: Report) -> tuple[Comparison, str]:
     study = run(protocol, report, "results", protocol.problems(False), [*protocol.algorithms, *CONTROLS])
     own, ours = without_controls(study), by_function(study)
     first = protocol.functions[0]
-    facts = [
-        [a, ALGORITHMS[a].status, round(sum(ours[first, a]["evaluations"]) / ours[first, a]["runs"])]
-        for a in own.algorithms
-    ]
+    facts = []
+    for label, description in study_of(own).algorithms.items():
+        result = ours[first, label]
+        facts.append(
+            [label, ALGORITHMS[description["name"]].status, round(sum(result["evaluations"]) / result["runs"])]
+        )
     report.add(
         f"# {protocol.title}",
         f"Population {protocol.population}, {protocol.iterations} iterations, {report.runs or protocol.runs} runs "

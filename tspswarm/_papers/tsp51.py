@@ -1,11 +1,10 @@
 """The ISSA paper's experiment on 51 cities (its section 3.4)."""
 
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from tspswarm._core.tables import Table
-from tspswarm._experiments.comparison import Comparison
-from tspswarm._experiments.layout import layout
+from tspswarm._experiments.comparison import Comparison, groups_of, layout_of
 from tspswarm._formats.bundled import bundled_instances
 from tspswarm._formats.load import load
 from tspswarm._papers.report import Report
@@ -14,21 +13,29 @@ from tspswarm._plotting.tours import plot_tour
 from tspswarm._solver.solve import solve
 
 _ALGORITHMS = ("ssa", "issa", "random")
-_STUDIES: dict[str, tuple[str, dict[str, Any]]] = {
-    "iterations": ("The paper's experiment: 1000 iterations", {"iterations": 1000}),
-    "evaluations": ("At equal evaluations: as many as ISSA spends above", {"evaluations": 1_050_500}),
-    "local-search": ("With local search: 20 iterations", {"iterations": 20, "refine": "local"}),
+
+
+class _Experiment(NamedTuple):
+    title: str
+    budget: str
+    options: dict[str, Any]
+
+
+_STUDIES = {
+    "iterations": _Experiment("The paper's experiment", "1000 iterations", {"iterations": 1000}),
+    "evaluations": _Experiment("At equal evaluations", "as many as ISSA spends above", {"evaluations": 1_050_500}),
+    "local-search": _Experiment("With local search", "20 iterations", {"iterations": 20, "refine": "local"}),
 }
 
 
 def reproduce(report: Report) -> str:
     problem = load(bundled_instances()["eil51"])
     studies = {
-        name: report.study(name, [problem], _ALGORITHMS, 10, population=500, **budget)
-        for name, (_, budget) in _STUDIES.items()
+        name: report.study(name, [problem], _ALGORITHMS, 10, population=500, **experiment.options)
+        for name, experiment in _STUDIES.items()
     }
     claims = [
-        [f"ISSA finds shorter tours than SSA ({_STUDIES[name][0].split(':')[0].lower()})", _verdict(study)]
+        [f"ISSA finds shorter tours than SSA ({_STUDIES[name].title.lower()})", _verdict(study)]
         for name, study in studies.items()
     ]
     report.add(
@@ -42,11 +49,11 @@ def reproduce(report: Report) -> str:
         Table(["claim", "verdict"], claims),
     )
     for name, study in studies.items():
-        title, budget = _STUDIES[name]
-        report.add(f"## {title}", *(part for part in layout(study) if isinstance(part, Table)))
+        title, size, budget = _STUDIES[name]
+        report.add(f"## {title}: {size}", *(part for part in layout_of(study) if isinstance(part, Table)))
         x = "evaluations" if "evaluations" in budget else "iteration"
         report.figure(name, "Convergence", [partial(plot_convergence, study, x=x)])
-        best = [min(runs, key=lambda run: run.value) for runs in study._groups[problem.name].values()]
+        best = [min(runs, key=lambda run: run.value) for runs in groups_of(study)[problem.name].values()]
         options: dict[str, Any] = {"refine": "none", "population": 500, "jobs": 1} | budget
         again = [solve(problem, run.algorithm, seed=run.seed, **options) for run in best]
         if any(solution.stop_reason == "interrupted" for solution in again):

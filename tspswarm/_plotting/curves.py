@@ -10,7 +10,7 @@ from tspswarm._core.arrays import Floats
 from tspswarm._core.display import plain
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._core.history import History
-from tspswarm._experiments.comparison import Comparison
+from tspswarm._experiments.comparison import Comparison, choose_problem, groups_of, study_of
 from tspswarm._plotting import style
 from tspswarm._plotting.scales import fit_scale
 from tspswarm._problem.solution import Solution
@@ -20,39 +20,61 @@ _AXES = {"iteration": "iteration", "evaluations": "evaluations", "seconds": "sec
 
 
 class _Series(NamedTuple):
+    """`histories` and `algorithms` are by the label of each curve. `engine` says whether the tour engine ran."""
+
     name: str
     histories: dict[str, list[History]]
+    algorithms: dict[str, str]
     optimum: float | None
     tours: bool
+    engine: bool
 
     def shown(self, values: Any) -> Floats:
         """A function's values count from its minimum, so that a log scale shows the last digits gained."""
-        return (
-            np.asarray(values)
-            if self.tours or self.optimum is None
-            else np.maximum(np.subtract(values, self.optimum), 0)
-        )
+        if self.tours or self.optimum is None:
+            return np.asarray(values)
+        return np.maximum(np.subtract(values, self.optimum), 0)
 
     @property
     def quantity(self) -> str:
-        return "length" if self.tours else "value" if not self.optimum else "value above the minimum"
+        if self.tours:
+            return "length"
+        return "value above the minimum" if self.optimum else "value"
+
+    @property
+    def looks(self) -> list[dict[str, Any]]:
+        return style.line_styles(self.algorithms.values())
 
 
 def _series(source: Any, problem: object) -> _Series:
     if isinstance(source, Comparison):
-        name = source._choose(problem)
-        histories = {a: [run.history for run in runs] for a, runs in source._groups[name].items()}
-        return _Series(name, histories, source._problems[name]["optimum"], source._problems[name]["kind"] == "instance")
+        return _compared_series(source, choose_problem(source, problem))
     items = list(source) if isinstance(source, list | tuple) else [source]
     if not items or not any(all(isinstance(item, kind) for item in items) for kind in (Solution, Result)):
         raise InputError("Expected a Comparison, a Solution, a Result, or a list of solutions or of results.")
-    tours, histories = isinstance(items[0], Solution), {}
+    tours = isinstance(items[0], Solution)
+    histories: dict[str, list[History]] = {}
+    algorithms = {}
     for item in items:
-        histories.setdefault(
-            item.algorithm if not tours or item.refine == "none" else f"{item.algorithm}, refine {item.refine}", []
-        ).append(item.history)
+        label = _label_of(item) if tours else item.algorithm
+        histories.setdefault(label, []).append(item.history)
+        algorithms[label] = item.algorithm
     optima = {item.optimum if tours else item.minimum for item in items}
-    return _Series(items[0].problem.name if tours else "", histories, optima.pop() if len(optima) == 1 else None, tours)
+    optimum = optima.pop() if len(optima) == 1 else None
+    engine = tours and any(item.refine == "full" for item in items)
+    return _Series(items[0].problem.name if tours else "", histories, algorithms, optimum, tours, engine)
+
+
+def _label_of(solution: Solution) -> str:
+    return solution.algorithm if solution.refine == "none" else f"{solution.algorithm}, refine {solution.refine}"
+
+
+def _compared_series(comparison: Comparison, problem: str) -> _Series:
+    study = study_of(comparison)
+    histories = {label: [run.history for run in runs] for label, runs in groups_of(comparison)[problem].items()}
+    algorithms = {label: label for label in histories}
+    optimum, engine = study.problems[problem]["optimum"], study.settings.refine == "full"
+    return _Series(problem, histories, algorithms, optimum, study.is_instance(problem), engine)
 
 
 def plot_convergence(
@@ -65,9 +87,7 @@ def plot_convergence(
     problem: which one, if a comparison has several. log: overrides the choice of scale.
     """
     series, ax = _series(source, problem), style.axes_or_new(ax)
-    items = source if isinstance(source, list | tuple) else [source]
-    engine = any(getattr(getattr(item, "_settings", item), "refine", "") == "full" for item in items)
-    axis = _AXES[one_of("x axis", x or ("seconds" if engine else "iteration"), _AXES)]
+    axis = _AXES[one_of("x axis", x or ("seconds" if series.engine else "iteration"), _AXES)]
     handles, names = _draw_bands(
         ax, series, axis, lambda history: series.shown(history.best), False if series.tours and log is None else log
     )
@@ -105,16 +125,15 @@ def _draw_bands(
     bands = [_quartiles([(getattr(h, axis), read(h)) for h in group]) for group in series.histories.values()]
     drawn = fit_scale(ax, np.concatenate([band.ravel() for _, band in bands]), log)
     handles = []
-    for (grid, band), look, group in zip(
-        bands, style.line_styles(series.histories), series.histories.values(), strict=True
-    ):
+    for (grid, band), look, group in zip(bands, series.looks, series.histories.values(), strict=True):
         low, middle, high = drawn(band)
         steps = "steps-post" if len(group) == 1 else "default"
         handles += ax.plot(grid, middle, linewidth=1.5, drawstyle=steps, marker="o" if len(grid) == 1 else "", **look)
         if len(group) > 1:
             ax.fill_between(grid, low, high, color=look["color"], alpha=0.18, linewidth=0)
     runs = max(map(len, series.histories.values()))
-    style.title(ax, ": ".join(filter(None, [series.name, f"median and quartiles of {runs} runs" * (runs > 1)])))
+    remark = f"median and quartiles of {runs} runs" if runs > 1 else ""
+    style.title(ax, ": ".join(filter(None, [series.name, remark])))
     ax.set_xlabel(axis)
     style.tidy(ax)
     return handles, list(series.histories)
@@ -138,10 +157,10 @@ def plot_spread(
         raise InputError(f"Expected a Comparison, not {type(comparison).__name__}.")
     series, ax = _series(comparison, problem), style.axes_or_new(ax)
     groups = [
-        series.shown([run.value for run in runs]).astype(float) for runs in comparison._groups[series.name].values()
+        series.shown([run.value for run in runs]).astype(float) for runs in groups_of(comparison)[series.name].values()
     ]
     drawn = fit_scale(ax, np.concatenate(groups), False if series.tours and log is None else log)
-    for place, (values, look) in enumerate(zip(groups, style.line_styles(series.histories), strict=True)):
+    for place, (values, look) in enumerate(zip(groups, series.looks, strict=True)):
         finite = drawn(values[np.isfinite(values)])
         ax.boxplot(
             finite, positions=[place], widths=0.5, whis=(0, 100), medianprops={"color": look["color"], "linewidth": 2}

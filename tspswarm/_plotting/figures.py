@@ -14,7 +14,8 @@ from tspswarm._plotting import style
 
 def save_panels(path: Path, panels: Sequence[Callable[[Axes], Any]], size: tuple[float, float] = (6.4, 4.2)) -> None:
     """Draw each panel on an axes of a grid. `size` is one panel's, in inches."""
-    columns = 2 if len(panels) == 4 else min(len(panels), 3 if len(panels) <= 9 else 4)
+    widest = 3 if len(panels) <= 9 else 4
+    columns = 2 if len(panels) == 4 else min(len(panels), widest)
     rows, shrink = math.ceil(len(panels) / columns), 1.0 if len(panels) == 1 else 0.75
     figure = Figure(figsize=(size[0] * shrink * columns, size[1] * shrink * rows), layout="constrained")
     for place, draw in enumerate(panels, 1):

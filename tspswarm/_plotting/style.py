@@ -45,7 +45,6 @@ _DASHES = ("-", "--", "-.", ":")
 
 def line_styles(algorithms: Iterable[str]) -> list[dict[str, Any]]:
     """An algorithm always has the same colour. Where two in a figure share one, their dashes differ."""
-    algorithms = [name.partition(", refine ")[0] for name in algorithms]
     colours = [_COLOURS.get(name) or _SPARE[zlib.crc32(ascii(name).encode()) % len(_SPARE)] for name in algorithms]
     return [{"color": c, "linestyle": _DASHES[colours[:i].count(c) % len(_DASHES)]} for i, c in enumerate(colours)]
 

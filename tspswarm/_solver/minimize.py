@@ -13,8 +13,8 @@ from tspswarm._core.budget import STOP_REASONS, Budget
 from tspswarm._core.clock import Clock
 from tspswarm._core.errors import InputError
 from tspswarm._core.history import Callback, History
-from tspswarm._core.streams import choose_seed, new_stream
-from tspswarm._functions.function import Function
+from tspswarm._core.streams import Purpose, choose_seed, new_stream
+from tspswarm._functions.function import Function, minimum_within, objective_of
 from tspswarm._problem.validation import float_array
 from tspswarm._solver.objectives import Smuggled, wrap
 from tspswarm._swarm import registry
@@ -95,18 +95,20 @@ def minimize(
     starts = None if x0 is None else _checked_start(x0, lower, upper)
     clock = Clock(budget.time_limit)
     if isinstance(fun, Function):
-        objective = fun._objective(new_stream(seed, 2))
-        minimum = fun._minimum_within(np.column_stack((lower, upper)))
+        objective = objective_of(fun, new_stream(seed, Purpose.NOISE))
+        minimum = minimum_within(fun, np.column_stack((lower, upper)))
     else:
         objective, minimum = wrap(fun, args if isinstance(args, tuple) else (args,), vectorized, clock), None
     search = Search(objective, lower, upper, population, budget, seed, clock, starts)
     try:
         with with_bar(callback, progress) as report:
-            done, reason, history = drive(optimizer, search, report, diversity)
+            done, history = drive(optimizer, search, budget, clock, report, diversity)
     except Smuggled as carrier:
         error = carrier.args[0]
     else:
-        value, spent = math.nan if search._only_nan else search.best_f, search._evaluations
+        value = math.nan if search.only_nan else search.best_f
+        spent = search.evaluations
+        reason = budget.stop_reason(clock, done, spent)
         return Result(
             search.best_x, value, spent, done, str(optimizer), seed, clock.elapsed(), reason, minimum, history
         )

@@ -1,27 +1,26 @@
 """`solve`: from a problem to a solution."""
 
-import math
 from collections.abc import Hashable
 from typing import Any
 
-import numpy as np
-
+from tspswarm._core.arrays import Ints
 from tspswarm._core.bar import with_bar
 from tspswarm._core.budget import Budget
 from tspswarm._core.clock import Clock
-from tspswarm._core.crew import Crew, count_jobs
+from tspswarm._core.cores import checked_jobs
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._core.history import Callback
 from tspswarm._core.streams import choose_seed
+from tspswarm._core.threads import ThreadPool
 from tspswarm._formats.load import load
 from tspswarm._formats.tours import as_tour
-from tspswarm._keys.codec import Codec
 from tspswarm._problem.route import Route
 from tspswarm._problem.solution import Solution
-from tspswarm._solver.record import Record
-from tspswarm._solver.stages import REFINEMENTS, make_plan, run_stages
+from tspswarm._solver.conclusion import conclude
+from tspswarm._solver.plan import REFINEMENTS, Options, make_plan
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import run_stages
 from tspswarm._swarm import registry
-from tspswarm._tours.bound import BOUND_CITIES
 
 
 def solve(
@@ -57,49 +56,27 @@ def solve(
     Ctrl-C returns the best tour so far. Without a time limit, a seed gives the same tour for any `jobs`.
     """
     route = Route(load(problem), open, start, end)
-    budget = Budget.checked(iterations, evaluations, time_limit, target)
-    refine, seed, jobs = one_of("refinement", refine, REFINEMENTS), choose_seed(seed), count_jobs(jobs)
-    plan = make_plan(route, registry.algorithm(algorithm), refine, population, budget)
-    if bound and route.cities > BOUND_CITIES:
-        raise InputError(f"The lower bound is limited to {BOUND_CITIES:,} cities, and there are {route.cities:,}.")
-    first = None if initial is None else as_tour(initial, route.problem)
-    if first is not None and (fault := route.broken_rule(first)):
-        raise InputError(f"The initial tour {fault}.")
-    clock, floor = Clock(budget.time_limit), None
-    with with_bar(callback, progress) as report, clock.catching_interrupts(), Crew(jobs, clock) as crew:
-        record = Record(route, clock, budget.target, report)
-        if first is not None:
-            record.log("initial tour", route.cycle(first))
-        reason, floor = run_stages(plan, seed, bound, crew, record)
-    reason = "interrupted" if clock.reason == "interrupted" else reason
-    if record.tour is None:
-        record.log("file order", Codec(route).decode(np.zeros((1, route.cities)))[0])
-    assert record.tour is not None
-    if record.length == math.inf:
-        if reason == "interrupted":
-            raise KeyboardInterrupt
-        hint = "" if refine == "full" else " The search is much stronger with --refine full."
-        raise InputError(f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}")
-    if plan.constructed:
-        record.notes.append("At this size the optimizer's keys start from constructed tours, not at random.")
-    if budget.time_limit and record.first_seconds > budget.time_limit:
-        record.notes.append(f"The first tour needed longer than the time limit of {budget.time_limit:g} s.")
-    return Solution(
-        problem=route.problem,
-        tour=record.tour,
-        length=record.length,
-        open=route.open,
-        algorithm=str(plan.optimizer),
-        refine=refine,
-        seed=seed,
-        seconds=clock.elapsed(),
-        iterations=record.iterations,
-        evaluations=record.evaluations,
-        stop_reason=reason,
-        stages=tuple(record.stages),
-        history=record.history(),
-        lower_bound=None if floor is None else min(floor, record.length),
-        notes=tuple(record.notes),
-        method=" + ".join(s.name for s in record.stages if not s.name.endswith(("keys", "tour"))),
-        _snapshots=tuple(record.snapshots),
+    options = Options(
+        budget=Budget.checked(iterations, evaluations, time_limit, target),
+        refine=one_of("refinement", refine, REFINEMENTS),
+        optimizer=registry.algorithm(algorithm),
+        population=population,
+        initial=None if initial is None else _checked_initial(initial, route),
+        bound=bound,
+        jobs=checked_jobs(jobs),
     )
+    seed, plan = choose_seed(seed), make_plan(route, options)
+    clock = Clock(options.budget.time_limit)
+    pool = ThreadPool(plan.threads, clock)
+    with with_bar(callback, progress) as report:
+        run = Run(route, seed, pool, options.budget.target, report)
+        with clock.catching_interrupts(), pool:
+            run_stages(plan.stages, run)
+    return conclude(run, options, plan)
+
+
+def _checked_initial(initial: Any, route: Route) -> Ints:
+    tour = as_tour(initial, route.problem)
+    if fault := route.broken_rule(tour):
+        raise InputError(f"The initial tour {fault}.")
+    return tour

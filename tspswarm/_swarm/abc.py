@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.streams import below, uniform
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search, keep_better
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, Ints, below, keep_better, kernel, lean_kernel, parameter, uniform
 
 
 class ABC(Optimizer):
     """Artificial bee colony on N/2 sources. As published, updated as a batch; N evaluations an iteration."""
 
-    name, source, status = "abc", "Karaboga 2005", PUBLISHED
+    name, source, status = "abc", "Karaboga 2005", "as published"
     min_population = 4
 
     limit: int = parameter(45, "the failures after which a source is abandoned", low=1)
@@ -26,7 +23,7 @@ class ABC(Optimizer):
         failures, employed = np.zeros(len(x), np.int64), np.arange(len(x), dtype=np.int64)
 
         def work(sources: Ints) -> None:
-            trials = _forage(search._stream, x, sources)
+            trials = _forage(search.stream, x, sources)
             results = search.evaluate(trials)
             _count_failures(failures, f.copy(), results, sources)
             keep_better(x, f, trials, results, sources)
@@ -34,7 +31,7 @@ class ABC(Optimizer):
         while True:
             yield x
             work(employed)
-            chosen = _recruit(search._stream, f)
+            chosen = _recruit(search.stream, f)
             work(best_nearby(x, f, chosen) if self.quick else chosen)
             if failures[spent := failures.argmax()] >= self.limit:
                 fresh = search.sample(1)

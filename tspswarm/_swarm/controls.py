@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel
-from tspswarm._core.streams import ahead, below, reserve
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, ahead, below, kernel, parameter, reserve, select_greedily
 
 
 class Random(Optimizer):
     """Uniform sampling: what an optimizer has to beat. As published; N evaluations an iteration."""
 
-    name, source, status = "random", "a control", PUBLISHED
+    name, source, status = "random", "a control", "as published"
 
     def run(self, search: Search) -> Iterator[Floats]:
         while True:
@@ -26,7 +23,7 @@ class Random(Optimizer):
 class DE(Optimizer):
     """Differential evolution, rand/1/bin, which favours no point. As published; N evaluations an iteration."""
 
-    name, source, status = "de", "a control: Storn and Price 1997", PUBLISHED
+    name, source, status = "de", "a control: Storn and Price 1997", "as published"
     min_population = 4
 
     weight: float = parameter(0.5, "the differential weight F", low=0, high=2)
@@ -38,7 +35,7 @@ class DE(Optimizer):
         rows = np.arange(len(x), dtype=np.int64)
         while True:
             yield x
-            search._improve(x, f, _cross(search._stream, x, self.weight, self.crossover), rows)
+            select_greedily(search, x, f, _cross(search.stream, x, self.weight, self.crossover), rows)
 
 
 @kernel

@@ -4,18 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel
-from tspswarm._core.streams import ahead, below, reserve, uniform
-from tspswarm._swarm.optimizer import INTERPRETED, Optimizer, parameter
-from tspswarm._swarm.search import Search
-from tspswarm._swarm.selection import best_of_both
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import (
+    Array,
+    Floats,
+    ahead,
+    below,
+    best_of_both,
+    kernel,
+    parameter,
+    reserve,
+    select_greedily,
+    uniform,
+)
 
 
 class DTLBO(Optimizer):
     """TLBO with dynamic opposition. Interpreted, updated as a batch; 2.3 N evaluations an iteration."""
 
-    name, source, status = "dtlbo", "a comparator of the MSCA paper", INTERPRETED
+    name, source, status = "dtlbo", "a comparator of the MSCA paper", "interpreted"
     min_population = 2
 
     jump: float = parameter(0.3, "the chance that an iteration tries opposite points", low=0, high=1)
@@ -27,10 +34,10 @@ class DTLBO(Optimizer):
         rows = np.arange(len(x), dtype=np.int64)
         while True:
             yield x
-            search._improve(x, f, _teach(search._stream, x, search.best_x, x.mean(axis=0)), rows)
-            search._improve(x, f, _learn(search._stream, x, f), rows)
-            if search._chance() < self.jump:
-                rivals = _oppose(search._stream, x, x.min(axis=0), x.max(axis=0), self.weight)
+            select_greedily(search, x, f, _teach(search.stream, x, search.best_x, x.mean(axis=0)), rows)
+            select_greedily(search, x, f, _learn(search.stream, x, f), rows)
+            if uniform(search.stream) < self.jump:
+                rivals = _oppose(search.stream, x, x.min(axis=0), x.max(axis=0), self.weight)
                 x, f = best_of_both(search, x, f, rivals)
 
 

@@ -5,17 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import kernel
-from tspswarm._core.streams import ahead, reserve
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, Ints, ahead, kernel, parameter, reserve
 
 
 class GSA(Optimizer):
     """Gravitational search. As published; N evaluations and up to N^2 distances an iteration."""
 
-    name, source, status = "gsa", "Rashedi, Nezamabadi-pour and Saryazdi 2009", PUBLISHED
+    name, source, status = "gsa", "Rashedi, Nezamabadi-pour and Saryazdi 2009", "as published"
     min_population = 2
 
     g0: float = parameter(100.0, "the gravitational constant at the start", low=0)
@@ -29,7 +26,7 @@ class GSA(Optimizer):
             yield x
             count = max(1, int(len(x) * (0.02 + 0.98 * (1.0 - search.progress)) + 0.5))
             gravity = self.g0 * math.exp(-self.alpha * search.progress)
-            x = _attract(search._stream, x, v, masses(f), f.argsort(kind="stable")[:count], gravity)
+            x = _attract(search.stream, x, v, masses(f), f.argsort(kind="stable")[:count], gravity)
 
 
 def masses(f: Floats) -> Floats:

@@ -4,11 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import lean_kernel
-from tspswarm._core.streams import ahead, reserve
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, ahead, lean_kernel, parameter, reserve
 
 
 class GWO(Optimizer):
@@ -17,7 +14,7 @@ class GWO(Optimizer):
     The leaders are the three best points so far. In the authors' code a beaten leader is dropped instead.
     """
 
-    name, source, status = "gwo", "Mirjalili, Mirjalili and Lewis 2014", PUBLISHED
+    name, source, status = "gwo", "Mirjalili, Mirjalili and Lewis 2014", "as published"
     min_population = 3
 
     a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
@@ -28,7 +25,7 @@ class GWO(Optimizer):
         while True:
             _promote(leaders, leaders_f, x, search.evaluate(x))
             yield x
-            _hunt(search._stream, x, leaders, self.a * (1.0 - search.progress))
+            _hunt(search.stream, x, leaders, self.a * (1.0 - search.progress))
 
 
 @lean_kernel

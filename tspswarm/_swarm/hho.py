@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.streams import below, levy, uniform
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, below, kernel, lean_kernel, levy, parameter, select_greedily, uniform
 
 
 class HHO(Optimizer):
     """Harris hawks. As published, updated as a batch; N evaluations an iteration and one for each failed dive."""
 
-    name, source, status = "hho", "Heidari and others 2019", PUBLISHED
+    name, source, status = "hho", "Heidari and others 2019", "as published"
 
     energy: float = parameter(2.0, "the prey's greatest energy at the start; it falls to 0", low=0)
 
@@ -24,14 +21,14 @@ class HHO(Optimizer):
         while True:
             yield x
             box, energy = (search.lower, search.upper), self.energy * (1.0 - search.progress)
-            trials, dives = _pursue(search._stream, x, search.best_x, x.mean(axis=0), box, energy)
+            trials, dives = _pursue(search.stream, x, search.best_x, x.mean(axis=0), box, energy)
             results = search.evaluate(trials)
             taken = ~dives | (results < f)
             x[taken], f[taken] = trials[taken], results[taken]
             missed = np.flatnonzero(~taken)
             again = trials[missed]
-            _zigzag(search._stream, again)
-            search._improve(x, f, again, missed)
+            _zigzag(search.stream, again)
+            select_greedily(search, x, f, again, missed)
 
 
 @kernel

@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tspswarm._core import memory
+from tspswarm._core.budget import Budget
+from tspswarm._core.clock import Clock
 from tspswarm._core.errors import InputError, whole
 from tspswarm._core.history import Callback, History, Progress, asks_to_stop
 from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.search import Halt, Search
 
-DEFAULT_POPULATION, DEFAULT_ITERATIONS = 30, 500
-_LONGEST_HISTORY = 200_000
+DEFAULT_POPULATION, DEFAULT_ITERATIONS = 30, 500  # What most of the papers use.
+_LONGEST_HISTORY = 200_000  # Rows: about 6 MB.
 
 
 class Outcome(NamedTuple):
     iterations: int
-    stop_reason: str
     history: History
 
 
@@ -37,25 +38,49 @@ def diversity_of(points: Any) -> float:
     return float(np.var(points, axis=0).mean())
 
 
-def drive(optimizer: Optimizer, search: Search, callback: Callback | None, diversity: bool = False) -> Outcome:
-    budget, clock = search._budget, search._clock
-    counted = budget.iterations if budget.evaluations is None and budget.time_limit is None else None
-    rows, spreads = array("d"), array("d")
+class _Rows:
+    """A history in the making. When it grows too long, every other row goes."""
+
+    def __init__(self, diversity: bool) -> None:
+        self._rows, self._spreads = array("d"), array("d")
+        self._diversity, self._stride = diversity, 1
+
+    def add(self, iteration: int, search: Search, seconds: float, points: Any) -> None:
+        if iteration % self._stride:
+            return
+        self._rows.extend((iteration, search.evaluations, seconds, search.best_f))
+        if self._diversity:
+            self._spreads.append(np.nan if points is None else diversity_of(points))
+        if len(self._rows) > 4 * _LONGEST_HISTORY:
+            self._rows = array("d", np.reshape(self._rows, (-1, 4))[::2].tobytes())
+            self._spreads, self._stride = self._spreads[::2], 2 * self._stride
+
+    def close(self, iteration: int, search: Search, seconds: float) -> History:
+        """With a last row for any evaluations since the one before."""
+        if not self._rows or self._rows[-3] != search.evaluations:
+            self._rows.extend((iteration, search.evaluations, seconds, search.best_f))
+            self._spreads.append(self._spreads[-1] if self._spreads else np.nan)
+        return History.from_rows(self._rows, self._spreads if self._diversity else None)
+
+
+def drive(
+    optimizer: Optimizer,
+    search: Search,
+    budget: Budget,
+    clock: Clock,
+    callback: Callback | None,
+    diversity: bool = False,
+) -> Outcome:
+    """Run an optimizer on a search that was made with this budget and clock."""
     steps = optimizer.run(search)
     if not inspect.isgenerator(steps):
         raise InputError(f"The run method of {optimizer} must yield its population once an iteration.")
-    done, stride, spread = -1, 1, np.nan
+    known_horizon = budget.iterations if budget.evaluations is None and budget.time_limit is None else None
+    rows, done = _Rows(diversity), 0
     with contextlib.suppress(Halt), contextlib.closing(steps), clock.catching_interrupts():
-        for points in steps:
-            done += 1
-            spent, seconds = search._evaluations, clock.elapsed()
-            if done % stride == 0:
-                rows.extend((done, spent, seconds, search.best_f))
-                if diversity:
-                    spreads.append(spread := np.nan if points is None else diversity_of(points))
-                if len(rows) > 4 * _LONGEST_HISTORY:
-                    rows = array("d", np.reshape(rows, (-1, 4))[::2].tobytes())
-                    spreads, stride = spreads[::2], 2 * stride
+        for done, points in enumerate(steps):
+            spent, seconds = search.evaluations, clock.elapsed()
+            rows.add(done, search, seconds, points)
             if callback:
                 share = budget.share(done, spent, seconds)
                 if asks_to_stop(callback(Progress(str(optimizer), done, spent, seconds, search.best_f, share))):
@@ -65,30 +90,13 @@ def drive(optimizer: Optimizer, search: Search, callback: Callback | None, diver
             if done == 1 and spent == 0:
                 break
             search.iteration = done + 1
-            if counted:
-                search.progress = search.iteration / counted
+            if known_horizon:
+                search.progress = search.iteration / known_horizon
             else:
                 search.progress = max(budget.share(done + 1, spent, seconds), 1e-12)
                 search.horizon = search.iteration / search.progress
-    if search._evaluations == 0:
-        if clock.reason == "interrupted":
+    if search.evaluations == 0:
+        if clock.interrupted:
             raise KeyboardInterrupt
         raise InputError(f"{optimizer} evaluated nothing. Its run method must call search.evaluate.")
-    if not rows or rows[-3] != search._evaluations:
-        rows.extend((max(done, search.iteration), search._evaluations, clock.elapsed(), search.best_f))
-        spreads.append(spread)
-    history = History.from_rows(rows, spreads if diversity else None)
-    return Outcome(max(done, 0), _stop_reason(search, done), history)
-
-
-def _stop_reason(search: Search, done: int) -> str:
-    budget, clock = search._budget, search._clock
-    if clock.reason == "interrupted":
-        return "interrupted"
-    if search._reason:
-        return search._reason
-    if done == budget.iterations:
-        return "iterations"
-    if search._evaluations == budget.evaluations:
-        return "evaluations"
-    return clock.reason or "converged"
+    return Outcome(done, rows.close(max(done, search.iteration), search, clock.elapsed()))

@@ -4,18 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel
-from tspswarm._core.streams import reserve, uniform, uniforms
-from tspswarm._swarm.optimizer import INTERPRETED, Optimizer, parameter
-from tspswarm._swarm.sca import stride
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import (
+    Array,
+    Floats,
+    kernel,
+    parameter,
+    reserve,
+    select_greedily,
+    sine_cosine_step,
+    uniform,
+    uniforms,
+)
 
 
 class MSCA(Optimizer):
     """Multi-scale SCA, with a main and an assisting swarm. Interpreted; N evaluations an iteration."""
 
-    name, source, status = "msca", "Shen, Zhang, Fang and Wang", INTERPRETED
+    name, source, status = "msca", "Shen, Zhang, Fang and Wang", "interpreted"
     min_population = 3
 
     lambda1: float = parameter(2.5, "how far the control factor falls in the first half", low=0)
@@ -32,16 +38,16 @@ class MSCA(Optimizer):
     def run(self, search: Search) -> Iterator[Floats]:
         x, split = search.sample(), round(2 * search.population / 3)
         if self.start == "diagonal":
-            x[:split] = search.lower + uniforms(search._stream, split, 1) * (search.upper - search.lower)
+            x[:split] = search.lower + uniforms(search.stream, split, 1) * (search.upper - search.lower)
         f = search.evaluate(x)
         rows = np.arange(len(x), dtype=np.int64)
         main, assisting = rows[:split], rows[split:]
         while True:
             yield x
-            trials = _main(search._stream, x[:split], x[f[:split].argmin()], self.control(search.progress))
-            search._improve(x, f, trials, main)
-            trials = _assist(search._stream, x[split:], x[f.argmin()], 2.0 * (1.0 - search.progress) + 2.0)
-            search._improve(x, f, trials, assisting)
+            trials = _main(search.stream, x[:split], x[f[:split].argmin()], self.control(search.progress))
+            select_greedily(search, x, f, trials, main)
+            trials = _assist(search.stream, x[split:], x[f.argmin()], 2.0 * (1.0 - search.progress) + 2.0)
+            select_greedily(search, x, f, trials, assisting)
 
 
 @kernel
@@ -51,7 +57,7 @@ def _main(stream: Array, x: Floats, guide: Floats, a: float) -> Floats:
     for i in range(len(x)):
         base = reserve(stream, 3)
         for j in range(guide.size):
-            trials[i, j] = x[i, j] + stride(base, 0, a, guide[j], x[i, j])
+            trials[i, j] = x[i, j] + sine_cosine_step(base, 0, a, guide[j], x[i, j])
     return trials
 
 

@@ -4,16 +4,13 @@ import dataclasses
 import inspect
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, TypeVar, dataclass_transform
 
+from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError, finite, one_of, whole
-
-if TYPE_CHECKING:
-    from tspswarm._core.arrays import Floats
-    from tspswarm._swarm.search import Search
+from tspswarm._swarm.search import Search
 
 T = TypeVar("T")
-PUBLISHED, INTERPRETED, RECONSTRUCTED = "as published", "interpreted", "reconstructed"
 
 
 def parameter(
@@ -50,7 +47,7 @@ class Optimizer(_Configuration):
 
     label: str = ""
 
-    def run(self, search: "Search") -> Iterator["Floats"]:
+    def run(self, search: Search) -> Iterator[Floats]:
         """Yield the population once it has been evaluated, and again after each iteration, for ever.
 
         The search stops asking when its budget is spent.
@@ -76,17 +73,23 @@ class Optimizer(_Configuration):
             raise InputError(f"{name} must be {'true or false' if kind is bool else 'text'}, not {value!r}.")
         return value
 
-    def _fields(self) -> list[dataclasses.Field[Any]]:
-        return [field for field in dataclasses.fields(self) if field.name != "label"]
-
     def __str__(self) -> str:
-        changed = (f for f in self._fields() if spelt(getattr(self, f.name)) != spelt(f.default))
-        name = type(self).__dict__.get("name") or type(self).__name__
-        return self.label or ":".join([name, *(f"{f.name}={spelt(getattr(self, f.name))}" for f in changed)])
+        settings = [(f.name, spelt(getattr(self, f.name)), spelt(f.default)) for f in parameters_of(self)]
+        changed = [f"{name}={value}" for name, value, default in settings if value != default]
+        return self.label or ":".join([name_of(self), *changed])
 
     def __repr__(self) -> str:
-        settings = ", ".join(f"{f.name}={spelt(getattr(self, f.name))}" for f in self._fields())
-        return f"<{self}{': ' * bool(settings)}{settings}>"
+        settings = ", ".join(f"{f.name}={spelt(getattr(self, f.name))}" for f in parameters_of(self))
+        return f"<{self}: {settings}>" if settings else f"<{self}>"
+
+
+def name_of(optimizer: Optimizer) -> str:
+    """A subclass does not inherit its parent's name."""
+    return str(vars(type(optimizer)).get("name") or type(optimizer).__name__)
+
+
+def parameters_of(optimizer: Optimizer) -> list[dataclasses.Field[Any]]:
+    return [field for field in dataclasses.fields(optimizer) if field.name != "label"]
 
 
 def spelt(value: Any) -> str:

@@ -4,11 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import lean_kernel
-from tspswarm._core.streams import ahead, reserve
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, ahead, lean_kernel, parameter, reserve, select_greedily
 
 Weights = tuple[float, float, float]
 
@@ -16,7 +13,7 @@ Weights = tuple[float, float, float]
 class PSO(Optimizer):
     """Particle swarm with an inertia weight. As published, updated as a batch; N evaluations an iteration."""
 
-    name, source, status = "pso", "Kennedy and Eberhart 1995; Shi and Eberhart 1998", PUBLISHED
+    name, source, status = "pso", "Kennedy and Eberhart 1995; Shi and Eberhart 1998", "as published"
 
     w: float = parameter(0.7298, "the inertia weight", low=0)
     c1: float = parameter(1.49618, "the pull of a particle's own best", low=0)
@@ -31,7 +28,7 @@ class PSO(Optimizer):
 class TVACPSO(Optimizer):
     """PSO with time-varying coefficients. As published, updated as a batch; N evaluations an iteration."""
 
-    name, source, status = "tvacpso", "Ratnaweera, Halgamuge and Watson 2004", PUBLISHED
+    name, source, status = "tvacpso", "Ratnaweera, Halgamuge and Watson 2004", "as published"
 
     w_start: float = parameter(0.9, "the inertia weight at the start", low=0)
     w_end: float = parameter(0.4, "the inertia weight at the end", low=0)
@@ -52,8 +49,8 @@ def _swarm(search: Search, limit: Floats, weights: Callable[[float], Weights]) -
     own, v, rows = x.copy(), np.zeros_like(x), np.arange(len(x), dtype=np.int64)
     while True:
         yield x
-        _fly(search._stream, x, v, own, search.best_x, limit, weights(search.progress))
-        search._improve(own, own_f, x, rows)
+        _fly(search.stream, x, v, own, search.best_x, limit, weights(search.progress))
+        select_greedily(search, own, own_f, x, rows)
 
 
 @lean_kernel

@@ -8,13 +8,13 @@ from typing import Any
 
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._swarm import abc, controls, dtlbo, gsa, gwo, hho, msca, pso, sca, sca_variants, woa
-from tspswarm._swarm.optimizer import Optimizer
+from tspswarm._swarm.optimizer import Optimizer, name_of
 from tspswarm._swarm.sparrow import presets
 from tspswarm._swarm.sparrow.base import Sparrow
 from tspswarm._swarm.sparrow.parts import PARTS
 
 ALGORITHMS: dict[str, type[Optimizer]] = {
-    kind.name: kind
+    name_of(kind()): kind
     for kind in (
         *(presets.SSA, presets.ISSA, presets.MISSA, presets.GSSA, presets.WSSA, sca.SCA, msca.MSCA),
         *(gwo.GWO, woa.WOA, pso.PSO, pso.TVACPSO, gsa.GSA, hho.HHO, abc.ABC, dtlbo.DTLBO),
@@ -61,8 +61,10 @@ def _typed(kind: type[Optimizer], field: dataclasses.Field[Any], text: str) -> A
         return parts if field.name == "extras" or len(parts) > 1 else parts[0]
     if isinstance(field.default, bool):
         return {"true": True, "false": False}.get(text.lower(), text)
+    if isinstance(field.default, str):
+        return text
     try:
-        return text if isinstance(field.default, str) else int(text) if text.isdecimal() else float(text)
+        return int(text) if text.isdecimal() else float(text)
     except ValueError:
         return text
 

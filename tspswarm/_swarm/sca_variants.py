@@ -5,13 +5,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.streams import ahead, reserve
-from tspswarm._swarm.optimizer import RECONSTRUCTED, Optimizer, parameter
-from tspswarm._swarm.sca import sine_cosine, stride
-from tspswarm._swarm.search import Search, keep_better
-from tspswarm._swarm.selection import best_of_both, opposites
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import (
+    Array,
+    Floats,
+    ahead,
+    best_of_both,
+    keep_better,
+    kernel,
+    lean_kernel,
+    parameter,
+    reserve,
+    select_greedily,
+    sine_cosine,
+    sine_cosine_step,
+    uniform,
+)
 
 _SOURCE = "a comparator of the MSCA paper"
 
@@ -19,7 +28,7 @@ _SOURCE = "a comparator of the MSCA paper"
 class HSCA(Optimizer):
     """Hybrid SCA, with opposition and own bests. Reconstructed; N evaluations an iteration."""
 
-    name, source, status = "hsca", _SOURCE, RECONSTRUCTED
+    name, source, status = "hsca", _SOURCE, "reconstructed"
 
     a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
     jump: float = parameter(0.1, "the chance that an iteration tries the opposite points", low=0, high=1)
@@ -30,11 +39,11 @@ class HSCA(Optimizer):
         own, own_f, rows = x.copy(), f.copy(), np.arange(len(x), dtype=np.int64)
         while True:
             yield x
-            if search._chance() < self.jump:
-                x, f = best_of_both(search, x, f, opposites(search, x))
+            if uniform(search.stream) < self.jump:
+                x, f = best_of_both(search, x, f, search.lower + search.upper - x)
             else:
-                moved = sine_cosine(search._stream, x, search.best_x, self.a * (1.0 - search.progress))
-                _recall(search._stream, x, own, moved)
+                moved = sine_cosine(search.stream, x, search.best_x, self.a * (1.0 - search.progress))
+                _recall(search.stream, x, own, moved)
                 x, f = moved, search.evaluate(moved)
             keep_better(own, own_f, x, f, rows)
 
@@ -42,31 +51,31 @@ class HSCA(Optimizer):
 class COSCA(Optimizer):
     """SCA with opposition and a chaotic search by its elite. Reconstructed; 1.1 N evaluations an iteration."""
 
-    name, source, status = "cosca", _SOURCE, RECONSTRUCTED
+    name, source, status = "cosca", _SOURCE, "reconstructed"
     min_population = 2
 
     elite_share: float = parameter(0.1, "the share that searches chaotically, at least two", low=0, high=1)
 
     def run(self, search: Search) -> Iterator[Floats]:
         x = search.sample()
-        x, f = best_of_both(search, x, search.evaluate(x), opposites(search, x))
+        x, f = best_of_both(search, x, search.evaluate(x), search.lower + search.upper - x)
         count = max(2, round(self.elite_share * len(x)))
         while True:
             yield x
             if search.iteration % 2:
                 a = 1.0 - math.log1p((math.e - 1.0) * search.progress)
-                x = sine_cosine(search._stream, x, search.best_x, a)
+                x = sine_cosine(search.stream, x, search.best_x, a)
                 f = search.evaluate(x)
             else:
-                x, f = best_of_both(search, x, f, opposites(search, x))
+                x, f = best_of_both(search, x, f, search.lower + search.upper - x)
             elite = f.argsort(kind="stable")[:count]
-            search._improve(x, f, _chaotic(x[elite], 1.0 - search.progress), elite)
+            select_greedily(search, x, f, _chaotic(x[elite], 1.0 - search.progress), elite)
 
 
 class MESCA(Optimizer):
     """Memory-guided SCA. Reconstructed, with low confidence; N evaluations an iteration."""
 
-    name, source, status = "mesca", _SOURCE, RECONSTRUCTED
+    name, source, status = "mesca", _SOURCE, "reconstructed"
 
     a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
 
@@ -77,8 +86,8 @@ class MESCA(Optimizer):
         while True:
             yield x
             independent = int(len(x) - (len(x) - 1) * search.progress + 0.5)
-            x = _guided(search._stream, x, own[:independent], search.best_x, self.a * (1.0 - search.progress))
-            search._improve(own, own_f, x, rows)
+            x = _guided(search.stream, x, own[:independent], search.best_x, self.a * (1.0 - search.progress))
+            select_greedily(search, own, own_f, x, rows)
 
 
 @lean_kernel
@@ -111,5 +120,5 @@ def _guided(stream: Array, x: Floats, own: Floats, best: Floats, a: float) -> Fl
     for i in range(len(x)):
         base, guide = reserve(stream, 3 * best.size), own[i] if i < len(own) else best
         for j in range(best.size):
-            moved[i, j] = guide[j] + stride(base, 3 * j, a, guide[j], x[i, j])
+            moved[i, j] = guide[j] + sine_cosine_step(base, 3 * j, a, guide[j], x[i, j])
     return moved

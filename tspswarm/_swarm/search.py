@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from tspswarm._core.arrays import Floats, Ints
+from tspswarm._core.arrays import Floats
 from tspswarm._core.budget import Budget
 from tspswarm._core.clock import Clock
 from tspswarm._core.errors import InputError
 from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.streams import ahead, new_stream, reserve, uniforms
+from tspswarm._core.streams import Purpose, ahead, new_generator, new_stream, reserve
 
 # Writes a value for each row into its second argument, and returns how many rows it did: all of them,
 # unless the clock stopped it. It may replace a row by a better one.
@@ -27,8 +27,10 @@ class Halt(BaseException):
 class Search:
     """What `Optimizer.run` works with.
 
-    lower, upper: the box. dim, population: the shape of the swarm. rng: a seeded NumPy generator.
-    best_x, best_f: the best point so far and its value.
+    lower, upper: the box. dim, population: the shape of the swarm.
+    rng: a seeded NumPy generator. stream: seeded random numbers for the functions of `tspswarm.toolkit`.
+    best_x, best_f: the best point so far and its value. only_nan: whether no value has been a number yet.
+    evaluations: how many points have been evaluated.
     iteration, horizon, progress: the papers' t, T and t/T. Under a budget of evaluations or time,
     progress is the share spent and horizon is an estimate.
     """
@@ -48,51 +50,51 @@ class Search:
         self.dim, self.population = len(lower), population
         self.best_x: Floats = (lower + upper) / 2
         self.best_f = math.inf
+        self.only_nan = True
         self.iteration, self.horizon, self.progress = 0, float(budget.iterations or 1), 0.0
-        self._objective, self._budget, self._seed, self._clock = objective, budget, seed, clock
-        self._stream = new_stream(seed, 0)
+        self._objective, self._seed, self._clock = objective, seed, clock
+        self.stream = new_stream(seed, Purpose.KERNELS)
         self._starts = starts
-        self._evaluations = 0
+        self.evaluations = 0
         self._most = budget.evaluations or 2**62
-        self._target = -math.inf if budget.target is None else budget.target
-        self._only_nan = True
-        self._reason: str | None = None
+        self._target = budget.target
 
     @cached_property
     def rng(self) -> np.random.Generator:
-        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(1,)))
+        return new_generator(self._seed, Purpose.GENERATOR)
 
     def sample(self, count: int | None = None) -> Floats:
         """Uniform points in the box: a whole population, or `count` of them."""
-        return _sample(self._stream, self.lower, self.upper, self.population if count is None else count)
+        return _sample(self.stream, self.lower, self.upper, self.population if count is None else count)
 
     def evaluate(self, points: Floats) -> Floats:
         """Clip the rows of `points` to the box, in place, and return their values, with inf for NaN."""
         if not (type(points) is np.ndarray and points.dtype == _FLOAT and points.flags.carray):
-            copy = self._as_points(points)
+            copy = checked_points(points, self.dim)
             values = self.evaluate(copy)
             if isinstance(points, np.ndarray) and points.flags.writeable:
                 points[...] = copy
             return values
         if points.shape[1:] != self.lower.shape:
-            self._as_points(points)
+            checked_points(points, self.dim)
         count = len(points)
         if self._starts is not None:
             points[: len(self._starts)], self._starts = self._starts[:count], None
-        room = self._most - self._evaluations
+        room = self._most - self.evaluations
         if room == 0:
             raise Halt
         values = np.empty(count)
         _clip(points, self.lower, self.upper)
-        done = self._objective(points if count <= room else points[:room], values) if count else 0
-        self._evaluations += done
+        affordable = points if count <= room else points[:room]
+        done = self._objective(affordable, values) if count else 0
+        self.evaluations += done
         best = _least(values, done)
-        if best >= 0 and (values[best] < self.best_f or self._only_nan):
-            self.best_x, self.best_f, self._only_nan = points[best].copy(), float(values[best]), False
-            if self.best_f <= self._target and self._budget.target is not None:
-                self._reason = "target"
+        if best >= 0 and (values[best] < self.best_f or self.only_nan):
+            self.best_x, self.best_f, self.only_nan = points[best].copy(), float(values[best]), False
+            if self._target is not None and self.best_f <= self._target:
+                self._clock.stop("target")
                 raise Halt
-        elif done and self._evaluations == done:
+        elif done and self.evaluations == done:
             self.best_x = points[0].copy()
         if done < count:
             raise Halt
@@ -100,27 +102,21 @@ class Search:
 
     def improve(self, points: Floats, values: Floats, trials: Floats) -> None:
         """Evaluate one trial for each point. Where it is better, it replaces the point and its value."""
-        trials = self._as_points(trials, len(points))
+        trials = checked_points(trials, self.dim, len(points))
         results = self.evaluate(trials)
         better = results < values
         points[better], values[better] = trials[better], results[better]
 
-    def _improve(self, points: Floats, values: Floats, trials: Floats, rows: Ints) -> None:
-        """As `improve`, for arrays from our own kernels. Trial i belongs to point `rows[i]`."""
-        keep_better(points, values, trials, self.evaluate(trials), rows)
 
-    def _chance(self) -> float:
-        """One uniform draw."""
-        return float(uniforms(self._stream, 1, 1)[0, 0])
-
-    def _as_points(self, points: Any, count: int | None = None) -> Floats:
-        try:
-            array = np.array(points, np.float64, order="C")
-        except (TypeError, ValueError):
-            raise InputError(f"Points must be an array of numbers, not {type(points).__name__}.") from None
-        if array.ndim != 2 or array.shape[1] != self.dim or count not in (None, len(array)):
-            raise InputError(f"Expected points of shape ({count or 'any'}, {self.dim}), not {array.shape}.")
-        return array
+def checked_points(points: Any, dim: int, count: int | None = None) -> Floats:
+    """A copy that kernels can trust."""
+    try:
+        array = np.array(points, np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError(f"Points must be an array of numbers, not {type(points).__name__}.") from None
+    if array.ndim != 2 or array.shape[1] != dim or count not in (None, len(array)):
+        raise InputError(f"Expected points of shape ({count or 'any'}, {dim}), not {array.shape}.")
+    return array
 
 
 @kernel
@@ -151,13 +147,3 @@ def _least(values: Floats, count: int) -> int:
         elif best < 0 or values[i] < values[best]:
             best = i
     return best
-
-
-@lean_kernel
-def keep_better(points: Floats, values: Floats, trials: Floats, results: Floats, rows: Ints) -> None:
-    for i in range(results.size):
-        row = rows[i]
-        if results[i] < values[row]:
-            values[row] = results[i]
-            for j in range(points.shape[1]):
-                points[row, j] = trials[i, j]

@@ -3,18 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import lean_kernel
-from tspswarm._core.series import cos_turns
-from tspswarm._core.streams import below, uniform
-from tspswarm._swarm.optimizer import PUBLISHED, Optimizer, parameter
-from tspswarm._swarm.search import Search
+from tspswarm import Optimizer, Search
+from tspswarm.toolkit import Array, Floats, below, cos_turns, lean_kernel, parameter, uniform
 
 
 class WOA(Optimizer):
     """Whale optimization algorithm. As published; N evaluations an iteration."""
 
-    name, source, status = "woa", "Mirjalili and Lewis 2016", PUBLISHED
+    name, source, status = "woa", "Mirjalili and Lewis 2016", "as published"
 
     a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
     b: float = parameter(1.0, "the spiral's rate of growth", low=0, high=100)
@@ -24,7 +20,7 @@ class WOA(Optimizer):
         while True:
             search.evaluate(x)
             yield x
-            _swim(search._stream, x, search.best_x, self.a, self.b, search.progress)
+            _swim(search.stream, x, search.best_x, self.a, self.b, search.progress)
 
 
 @lean_kernel

@@ -11,21 +11,20 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints, Nodes
 from tspswarm._core.clock import Clock
-from tspswarm._core.crew import Crew
 from tspswarm._core.jit import inlined, lean_kernel
+from tspswarm._core.threads import ThreadPool
 from tspswarm._tours.graph import FAR, Graph, can_join, cost, edge_costs, is_fixed, tour_cost
 
-BOUND_CITIES = 20_000
 _ROUNDS = 6
 _FIRST_RATE, _LAST_RATE = 1.5, 0.008
 
 
-def lower_bound(graph: Graph, order: Nodes, crew: Crew) -> float | None:
+def lower_bound(graph: Graph, order: Nodes, pool: ThreadPool) -> float | None:
     """A cost below which there is no tour, or None if the clock stopped the first round.
 
     `order` is any good tour; it sets the step lengths.
     """
-    size, clock, ceiling = len(order), crew.clock, float(tour_cost(graph, order))
+    size, clock, ceiling = len(order), pool.clock, float(tour_cost(graph, order))
     usable = graph.near_cost < FAR
     edges = np.column_stack((np.nonzero(usable)[0], graph.near[usable]))
     edges = np.vstack((edges, np.column_stack((order, np.roll(order, -1)))))
@@ -33,7 +32,7 @@ def lower_bound(graph: Graph, order: Nodes, crew: Crew) -> float | None:
     done = 0.0  # The share of the ascent.
     while True:
         started = clock.elapsed()
-        tree = crew.run(partial(_complete_one_tree, graph, penalties, clock.flag))
+        tree = pool.run(partial(_complete_one_tree, graph, penalties, clock.flag))
         if clock.flag[0]:
             return best
         terms = np.concatenate((edge_costs(graph, *tree.T.copy()), _surplus(tree, size) * penalties))

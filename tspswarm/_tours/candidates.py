@@ -3,7 +3,7 @@
 import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints, Nodes
-from tspswarm._core.crew import Crew
+from tspswarm._core.threads import ThreadPool
 from tspswarm._problem import metrics
 from tspswarm._problem.metrics import Distances
 from tspswarm._tours.graph import FAR, Graph, edge_costs
@@ -28,15 +28,15 @@ def embedding(distances: Distances) -> Floats:
     return centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
 
 
-def near_in_space(tree: Tree, crew: Crew) -> Nodes:
+def near_in_space(tree: Tree, pool: ThreadPool) -> Nodes:
     """The nearest points, and the nearest in each quadrant: without those a cluster would be cut off."""
     near = np.empty((len(tree.points), WIDTH), np.uint32)
 
     def fill(start: int) -> None:
-        if not crew.clock.flag[0]:
+        if not pool.clock.flag[0]:
             find_neighbours(tree, new_query(WIDTH), start, _PER_QUADRANT, near[start : start + _BLOCK])
 
-    crew.map(fill, range(0, len(near), _BLOCK))
+    pool.map(fill, range(0, len(near), _BLOCK))
     return near
 
 
@@ -59,12 +59,12 @@ def near_between_twins(costs: Ints, successors: Ints) -> Nodes:
     return np.stack((entrances, exits), axis=1).reshape(2 * len(costs), -1).astype(np.uint32)
 
 
-def with_candidates(graph: Graph, near: Nodes, crew: Crew) -> Graph:
+def with_candidates(graph: Graph, near: Nodes, pool: ThreadPool) -> Graph:
     """The graph with `near` priced, and sorted in place."""
     costs = np.empty(near.shape, np.int64)
 
     def rank(start: int) -> None:
-        if crew.clock.flag[0]:
+        if pool.clock.flag[0]:
             return
         ends = near[start : start + _BLOCK]
         origins = np.repeat(np.arange(start, start + len(ends), dtype=np.uint32), near.shape[1])
@@ -73,5 +73,5 @@ def with_candidates(graph: Graph, near: Nodes, crew: Crew) -> Graph:
         ends[:] = np.take_along_axis(ends, order, 1)
         costs[start : start + _BLOCK] = np.take_along_axis(prices, order, 1)
 
-    crew.map(rank, range(0, len(near), _BLOCK))
+    pool.map(rank, range(0, len(near), _BLOCK))
     return graph._replace(near=near, near_cost=costs)

@@ -1,27 +1,34 @@
 """Tiny problems, by trying every tour."""
 
 import itertools
+import math
 
 import numpy as np
 
 from tspswarm._core.arrays import Ints
-from tspswarm._problem.problem import distances_of
 from tspswarm._problem.route import Route
 
-EXACT_CITIES = 8
+_ROUNDING = 1e-14  # Relative to the legs' sizes: far more than a float sum of nine legs can be off by.
 
 
 def best_cycle(route: Route) -> Ints:
-    size, problem = route.size, route.problem
+    size = route.size
     matrix = np.zeros((size, size))
-    matrix[: route.cities, : route.cities] = problem.distance_matrix()
+    matrix[: route.cities, : route.cities] = route.problem.distance_matrix()
     cycles = np.array([(0, *rest) for rest in itertools.permutations(range(1, size))], np.int64)
     for a, b in route.fixed_edges:
         following = np.roll(cycles, -1, axis=1)
         kept = (cycles == a) & (following == b)
-        cycles = cycles[(kept if route.directed else kept | (cycles == b) & (following == a)).any(axis=1)]
+        if not route.directed:
+            kept |= (cycles == b) & (following == a)
+        cycles = cycles[kept.any(axis=1)]
     legs = matrix[cycles, np.roll(cycles, -1, axis=1)]
-    # Floats cannot tell apart all sums of large integers.
-    totals = legs.sum(axis=1)
-    close = np.flatnonzero(totals <= totals.min() + 1e-12 * abs(totals.min()))[:1000]
-    return cycles[min(close, key=lambda i: distances_of(problem).total(legs[i]))]
+    passable = np.isfinite(legs).all(axis=1)
+    if not passable.any():
+        return cycles[0]
+    cycles, legs = cycles[passable], legs[passable]
+    # Floats cannot tell apart all sums, so every cycle that may be the best is added up again exactly.
+    totals, doubts = legs.sum(axis=1), _ROUNDING * np.abs(legs).sum(axis=1)
+    close = np.flatnonzero(totals - doubts <= (totals + doubts).min())
+    exact = [sum(map(int, row)) if route.distances.integral else math.fsum(row) for row in legs[close].tolist()]
+    return cycles[close[exact.index(min(exact))]]

@@ -12,15 +12,16 @@ from tspswarm._core.arrays import Floats, Ints, Nodes
 from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._problem.metrics import between
 
-PLANE, TABLE, TWINS = -1, -2, -3
+PLANE, CEILING, TABLE, TWINS = -1, -2, -3, -4
 NOBODY = 2**32 - 1
 FAR = 2**62
 
 
 class Graph(NamedTuple):
-    """`kind` is one of the three above, or a metric's.
+    """`kind` is one of the four above, or a metric's.
 
-    PLANE: a cost is a 2D distance times `scale`, plus `bias`, truncated. TABLE: it is in `matrix`.
+    PLANE: a cost is a 2D distance times `scale`, rounded. CEILING: it is that distance rounded up.
+    TABLE: it is in `matrix`. A metric: it is that metric's distance times `scale`, rounded.
     TWINS: `matrix` is asymmetric, and city i is split into an entrance 2i and an exit 2i + 1, which a fixed
     edge joins. All other edges run from an exit to an entrance, so a symmetric search keeps directions.
     The gap of an open route has NaN for coordinates.
@@ -28,7 +29,6 @@ class Graph(NamedTuple):
 
     kind: int
     scale: float
-    bias: float
     points: Floats  # (n, 3)
     matrix: Ints
     near: Nodes  # (n, k) candidates, cheapest first. A spare slot holds the node itself, at cost FAR.
@@ -38,9 +38,10 @@ class Graph(NamedTuple):
 
 @inlined
 def cost(graph: Graph, a: int, b: int) -> int:
-    if graph.kind == PLANE:
+    if graph.kind in (PLANE, CEILING):
         dx, dy = graph.points[a, 0] - graph.points[b, 0], graph.points[a, 1] - graph.points[b, 1]
-        scaled = math.sqrt(dx * dx + dy * dy) * graph.scale + graph.bias
+        length = math.sqrt(dx * dx + dy * dy)
+        scaled = length * graph.scale + 0.5 if graph.kind == PLANE else np.ceil(length)
     elif graph.kind == TABLE:
         return graph.matrix[a, b]
     elif graph.kind == TWINS:
@@ -48,7 +49,7 @@ def cost(graph: Graph, a: int, b: int) -> int:
     elif math.isnan(graph.points[a, 0] + graph.points[b, 0]):
         return 0
     else:
-        scaled = between(graph.kind, graph.points, a, b) * graph.scale + graph.bias
+        scaled = np.rint(between(graph.kind, graph.points, a, b) * graph.scale)
     return int(scaled if scaled > 0.0 else 0.0)
 
 

@@ -19,8 +19,8 @@ from tspswarm._tours.array_tour import (
 from tspswarm._tours.graph import Graph, cost, is_fixed
 from tspswarm._tours.lin_kernighan import descend
 
-LOCAL, DEEP = 1, MAX_DEPTH
-_WALK = 20
+LOCAL, DEEP = 1, MAX_DEPTH  # Depths of search: 2-opt and Or-opt, or Lin-Kernighan.
+_WALK = 20  # Steps between two cuts of a kick.
 
 
 def improve(graph: Graph, order: Nodes, depth: int, kicks: int, stream: Array, flag: Ints) -> int:

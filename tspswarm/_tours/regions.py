@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from tspswarm._core.arrays import Array, Ints, Nodes
-from tspswarm._core.crew import Crew
+from tspswarm._core.threads import ThreadPool
 from tspswarm._tours.graph import FAR, NOBODY, Graph
 from tspswarm._tours.kicks import improve
 
@@ -20,12 +20,12 @@ _REGION = 8000
 
 
 def sweep(
-    graph: Graph, order: Nodes, depth: int, kicks: float, arcs: int, rng: np.random.Generator, crew: Crew
+    graph: Graph, order: Nodes, depth: int, kicks: float, arcs: int, rng: np.random.Generator, pool: ThreadPool
 ) -> Nodes:
     """The tour after one pass over fresh regions, with `kicks` for each node."""
     order = np.roll(order, rng.integers(len(order)))
     angle = rng.uniform(0, math.pi)
-    regions = crew.run(lambda: _partition(graph, angle))
+    regions = pool.run(lambda: _partition(graph, angle))
     streams = rng.integers(2**64, size=(arcs, 1), dtype=np.uint64)
 
     def work(task: tuple[Nodes, Array]) -> Nodes:
@@ -33,16 +33,16 @@ def sweep(
         local = np.full(len(order), NOBODY, np.uint32)
         labels = regions[arc]
         for region in np.flatnonzero(np.bincount(labels) >= 8):
-            if crew.clock.flag[0]:
+            if pool.clock.flag[0]:
                 break
             positions = np.flatnonzero(labels == region)
             inner = np.arange(len(positions), dtype=np.uint32)
             small = _subgraph(graph, arc[positions], positions, local)
-            improve(small, inner, depth, int(kicks * len(inner)), stream, crew.clock.flag)
+            improve(small, inner, depth, int(kicks * len(inner)), stream, pool.clock.flag)
             _rearrange((arc, labels), positions, inner)
         return arc
 
-    return np.concatenate(crew.map(work, zip(np.array_split(order, arcs), streams, strict=True)))
+    return np.concatenate(pool.map(work, zip(np.array_split(order, arcs), streams, strict=True)))
 
 
 def _partition(graph: Graph, angle: float) -> Array:

@@ -14,6 +14,7 @@ from tspswarm._swarm.optimizer import Optimizer, parameter
 from tspswarm._swarm.search import Search
 from tspswarm._swarm.sparrow.flock import Flock
 from tspswarm._swarm.sparrow.parts import PARTS, Part, find_part
+from tspswarm._swarm.steps import select_greedily
 
 
 class Sparrow(Optimizer):
@@ -43,16 +44,17 @@ class Sparrow(Optimizer):
         role = field.name
         if role not in PARTS:
             return super()._checked(field, value)
-        names = [*PARTS[role], *["none"] * (role != "start")]
+        names = list(PARTS[role]) if role == "start" else [*PARTS[role], "none"]
         several = value if role == "extras" and isinstance(value, list | tuple) else [value]
         parts = [p if callable(p) else one_of(f"part for {role}", p or "none", names) for p in several]
         return tuple(part for part in parts if part != "none") if role == "extras" else parts[0]
 
     def run(self, search: Search) -> Iterator[Floats]:
-        start, produce, follow, scout = (find_part(role, getattr(self, role)) for role in list(PARTS)[:4])
+        start, produce = find_part("start", self.start), find_part("producers", self.producers)
+        follow, scout = find_part("followers", self.followers), find_part("scouts", self.scouts)
         extras = [step for part in self.extras if (step := find_part("extras", part))]
         flock, size = Flock(self, search), search.population
-        lead, watch = (max(int(share * size + 0.5), share > 0) for share in (self.producer_share, self.scout_share))
+        lead, watch = _birds_in(self.producer_share, size), _birds_in(self.scout_share, size)
         assert start is not None
         flock.positions = p = start(flock)
         flock.values = f = search.evaluate(p)
@@ -68,9 +70,9 @@ class Sparrow(Optimizer):
         yield p
         while not idle:
             flock.iteration, flock.horizon, flock.progress = search.iteration, search.horizon, search.progress
-            flock._order = order = f.argsort(kind="stable")
+            flock.order = order = f.argsort(kind="stable")
             flock.worst = p[order[-1]].copy()
-            flock.safe = _raise_alarm(search._stream, drawn, watch) < self.safety
+            flock.safe = _raise_alarm(search.stream, drawn, watch) < self.safety
             # Scouts start from the memories that the iteration began with, as in the authors' code.
             sightings = scout(flock, scouts) if scout else None
             if produce:
@@ -83,8 +85,12 @@ class Sparrow(Optimizer):
                 move(scouts, sightings)
             for extra in extras:
                 birds = f.argsort(kind="stable")
-                search._improve(p, f, extra(flock, birds), birds)
+                select_greedily(search, p, f, extra(flock, birds), birds)
             yield p
+
+
+def _birds_in(share: float, size: int) -> int:
+    return max(int(share * size + 0.5), 1) if share else 0
 
 
 @lean_kernel

@@ -4,31 +4,28 @@ import math
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import kernel
-from tspswarm._core.series import row_sums
-from tspswarm._core.streams import ahead, reserve, student, uniform
-from tspswarm._swarm.sparrow.flock import Flock
+from tspswarm import Flock
+from tspswarm.toolkit import Array, Floats, Ints, ahead, kernel, reserve, row_sums, student, uniform
 
 
 def normal_shift(flock: Flock, birds: Ints) -> Floats:
     """Pull each bird toward the mean of its own coordinates, less as time passes (ISSA eq 4 to 6)."""
-    return _shift(flock._stream, flock.positions, birds, flock.progress, flock.lower[:0])
+    return _shift(flock.stream, flock.positions, birds, flock.progress, flock.lower[:0])
 
 
 def centroid_shift(flock: Flock, birds: Ints) -> Floats:
     """The other reading of the normal shift: toward the flock's centroid."""
-    return _shift(flock._stream, flock.positions, birds, flock.progress, flock.positions.mean(axis=0))
+    return _shift(flock.stream, flock.positions, birds, flock.progress, flock.positions.mean(axis=0))
 
 
 def cauchy(flock: Flock, birds: Ints) -> Floats:
     """In 40% to 50% of iterations, scale the best position by a Cauchy draw (MISSA eq 9 to 11)."""
-    return _cauchy(flock._stream, flock.best, flock.progress)
+    return _cauchy(flock.stream, flock.best, flock.progress)
 
 
 def student_t(flock: Flock, birds: Ints) -> Floats:
     """Scale each bird by one Student-t draw (WSSA eq 7)."""
-    return _student_t(flock._stream, flock.positions, birds, flock.iteration)
+    return _student_t(flock.stream, flock.positions, birds, flock.iteration)
 
 
 @kernel

@@ -8,31 +8,41 @@ import math
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import kernel, lean_kernel
-from tspswarm._core.series import row_sums, small_exp
-from tspswarm._core.streams import ahead, levy, normals, reserve, student
-from tspswarm._swarm.sparrow.flock import Flock
+from tspswarm import Flock
+from tspswarm.toolkit import (
+    Array,
+    Floats,
+    Ints,
+    ahead,
+    kernel,
+    lean_kernel,
+    levy,
+    normals,
+    reserve,
+    row_sums,
+    small_exp,
+    student,
+)
 
 
 def follow(flock: Flock, birds: Ints) -> Floats:
     """Join the leader, offset by a signed mean of the distance to it (SSA)."""
-    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
-    _join(flock._stream, flock.positions, birds, flock.leader, trials)
+    trials = _fly_off(flock.stream, flock.positions, birds, flock.worst)
+    _join(flock.stream, flock.positions, birds, flock.leader, trials)
     return trials
 
 
 def student_t(flock: Flock, birds: Ints) -> Floats:
     """Scale the leader by one Student-t draw (GSSA eq 7)."""
-    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
-    _student_t(flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, flock.iteration, trials)
+    trials = _fly_off(flock.stream, flock.positions, birds, flock.worst)
+    _student_t(flock.stream, flock.size // 2 - flock.size + len(birds), flock.leader, flock.iteration, trials)
     return trials
 
 
 def levy_flight(flock: Flock, birds: Ints) -> Floats:
     """Scale each of the leader's coordinates by a Levy step (LSSA)."""
-    trials = _fly_off(flock._stream, flock.positions, birds, flock.worst)
-    _levy_flight(flock._stream, flock.size // 2 - flock.size + len(birds), flock.leader, trials)
+    trials = _fly_off(flock.stream, flock.positions, birds, flock.worst)
+    _levy_flight(flock.stream, flock.size // 2 - flock.size + len(birds), flock.leader, trials)
     return trials
 
 

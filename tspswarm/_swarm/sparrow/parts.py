@@ -6,6 +6,7 @@ from typing import Any
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError
 from tspswarm._swarm.optimizer import spelt
+from tspswarm._swarm.search import checked_points
 from tspswarm._swarm.sparrow import extras, followers, producers, scouts, starts
 from tspswarm._swarm.sparrow.flock import Flock
 
@@ -49,7 +50,7 @@ def find_part(role: str, part: str | Part) -> Part | None:
         result = part(view, *(group.copy() for group in birds))
         count = len(birds[0]) if birds else flock.size
         try:
-            trials = flock._search._as_points(result, None if role == "extras" else count)
+            trials = checked_points(result, flock.dim, None if role == "extras" else count)
             if len(trials) > count:
                 raise InputError(f"Expected at most {count} points, not {len(trials)}.")
         except InputError as error:

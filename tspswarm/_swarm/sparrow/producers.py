@@ -7,44 +7,41 @@ import math
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import kernel
-from tspswarm._core.series import cos_turns, sin_turns
-from tspswarm._core.streams import normal, uniform
-from tspswarm._swarm.sparrow.flock import Flock
+from tspswarm import Flock
+from tspswarm.toolkit import Array, Floats, Ints, cos_turns, kernel, normal, sin_turns, uniform
 
 
 def shrink(flock: Flock, birds: Ints) -> Floats:
     """Shrink toward the origin when safe, else take a normal step (SSA)."""
-    return _shrink(flock._stream, flock.positions, birds, flock.safe, flock.horizon, 1, 1.0, 1.0, 1.0)
+    return _shrink(flock.stream, flock.positions, birds, flock.safe, flock.horizon, 1, 1.0, 1.0, 1.0)
 
 
 def decay(flock: Flock, birds: Ints) -> Floats:
     """As SSA, damped by a factor that falls from 0.7 to 0.3 (MISSA eq 6 and 7)."""
     m = min(max(math.exp(-30.0 * flock.progress), 0.3), 0.7)
-    return _shrink(flock._stream, flock.positions, birds, flock.safe, flock.horizon, 2, m, 1.0, m)
+    return _shrink(flock.stream, flock.positions, birds, flock.safe, flock.horizon, 2, m, 1.0, m)
 
 
 def log_weight(flock: Flock, birds: Ints) -> Floats:
     """As SSA, with an inertia weight that falls with the logarithm of time (GSSA eq 4 and 5)."""
     spent = math.log(flock.iteration) / math.log(flock.horizon) if flock.horizon > 1 else 1.0
     w = (0.9 - 0.4) * (1.0 - spent)
-    return _shrink(flock._stream, flock.positions, birds, flock.safe, flock.horizon, 1, w, w, 1.0)
+    return _shrink(flock.stream, flock.positions, birds, flock.safe, flock.horizon, 1, w, w, 1.0)
 
 
 def golden_sine(flock: Flock, birds: Ints) -> Floats:
     """A sine step with golden-section coefficients (ISSA eq 7 to 10)."""
-    return _golden_sine(flock._stream, flock.positions, birds, flock.best, flock.progress)
+    return _golden_sine(flock.stream, flock.positions, birds, flock.best, flock.progress)
 
 
 def bubble_net(flock: Flock, birds: Ints) -> Floats:
     """The whale's encircling when safe, else its spiral (WSSA eq 4 and 5)."""
-    return _bubble_net(flock._stream, flock.positions, birds, flock.best, flock.safe, flock.progress)
+    return _bubble_net(flock.stream, flock.positions, birds, flock.best, flock.safe, flock.progress)
 
 
 def sine_cosine(flock: Flock, birds: Ints) -> Floats:
     """A weighted sine step when safe, else a cosine step (LSSA)."""
-    return _sine_cosine(flock._stream, flock.positions, birds, flock.best, flock.safe, flock.progress)
+    return _sine_cosine(flock.stream, flock.positions, birds, flock.best, flock.safe, flock.progress)
 
 
 @kernel

@@ -6,24 +6,22 @@ p + (2U - 1) |p - W| / (f(p) - f(W) + epsilon).
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
-from tspswarm._core.jit import inlined, kernel
-from tspswarm._core.streams import normals, uniform
-from tspswarm._swarm.sparrow.flock import Flock
+from tspswarm import Flock
+from tspswarm.toolkit import Array, Floats, Ints, inline_kernel, kernel, normals, uniform
 
 
 def flee(flock: Flock, birds: Ints) -> Floats:
     """Fly to a normal scatter around the best position (SSA)."""
-    return _flee(flock._stream, flock.positions, flock.values, birds, flock._order, flock._sparrow.epsilon)
+    return _flee(flock.stream, flock.positions, flock.values, birds, flock.order, flock.epsilon)
 
 
 def opposition(flock: Flock, birds: Ints) -> Floats:
     """Jump to a random opposite point (ISSA eq 11)."""
-    mirror, epsilon = flock.lower + flock.upper, flock._sparrow.epsilon
-    return _opposition(flock._stream, flock.positions, flock.values, birds, flock._order, epsilon, mirror)
+    mirror, epsilon = flock.lower + flock.upper, flock.epsilon
+    return _opposition(flock.stream, flock.positions, flock.values, birds, flock.order, epsilon, mirror)
 
 
-@inlined
+@inline_kernel
 def _sidestep(stream: Array, p: Floats, f: Floats, bird: int, worst: int, epsilon: float, out: Floats) -> None:
     gap = f[bird] - f[worst] + epsilon
     k = (2.0 * uniform(stream) - 1.0) / (gap if abs(gap) > 0.0 else epsilon)

@@ -4,25 +4,23 @@ import math
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.jit import kernel
-from tspswarm._core.streams import uniform
-from tspswarm._swarm.sparrow.flock import Flock
+from tspswarm import Flock
+from tspswarm.toolkit import Array, Floats, kernel, uniform
 
 
 def uniform_start(flock: Flock) -> Floats:
     """Uniform random points (SSA)."""
-    return flock._search.sample()
+    return flock.sample()
 
 
 def sine_chaos(flock: Flock) -> Floats:
     """Two sine maps, summed modulo 1 (MISSA eq 5)."""
-    return _in_box(flock, _sine_chaos(flock._stream, flock.size, flock.dim, flock._sparrow.chaos))
+    return _in_box(flock, _sine_chaos(flock.stream, flock.size, flock.dim, flock.chaos))
 
 
 def tent(flock: Flock) -> Floats:
     """A tent map along each bird's coordinates (WSSA)."""
-    return _in_box(flock, _tent(flock._stream, flock.size, flock.dim))
+    return _in_box(flock, _tent(flock.stream, flock.size, flock.dim))
 
 
 def good_points(flock: Flock) -> Floats:

@@ -10,9 +10,9 @@ The smallest subtour is joined to another by the cheapest exchange of two edges:
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tspswarm._core.jit import inlined
+from tspswarm._core.numba_internals import trailing_zeros
 from tspswarm._tours.eax.child import SEGMENTS, STAMP, Child, Parent, at, relink, trace_subtours
 from tspswarm._tours.graph import FAR, Graph, cost, is_fixed
 

@@ -11,7 +11,7 @@ from tspswarm._tours.eax.child import TOUCHED, Child, Parent
 _SLOTS = 16  # A node's further edges go uncounted, and pass for rare ones.
 
 
-class Census(NamedTuple):
+class Frequencies(NamedTuple):
     """An edge is listed at its lower node."""
 
     partners: Nodes  # (n, _SLOTS)
@@ -19,49 +19,49 @@ class Census(NamedTuple):
     entropy: Floats  # What an edge with each count adds to the entropy.
 
 
-def take_census(links: Nodes, tours: Ints) -> Census:
+def count_edges(links: Nodes, tours: Ints) -> Frequencies:
     size = links.shape[1]
     shares = np.arange(len(tours) + 2) / len(tours)
     entropy = -shares * np.log(np.maximum(shares, 1e-300))
-    census = Census(np.zeros((size, _SLOTS), np.uint32), np.zeros((size, _SLOTS), np.int32), entropy)
-    _count_all(census, links, tours)
-    return census
+    frequencies = Frequencies(np.zeros((size, _SLOTS), np.uint32), np.zeros((size, _SLOTS), np.int32), entropy)
+    _count_all(frequencies, links, tours)
+    return frequencies
 
 
 @lean_kernel
-def _count_all(census: Census, links: Nodes, tours: Ints) -> None:
+def _count_all(frequencies: Frequencies, links: Nodes, tours: Ints) -> None:
     for tour in tours:
         for node in range(links.shape[1]):
             for side in range(2):
-                tally(census, node, links[tour, node, side], 1)
+                tally(frequencies, node, links[tour, node, side], 1)
 
 
 @helper
-def tally(census: Census, a: int, b: int, change: int) -> None:
+def tally(frequencies: Frequencies, a: int, b: int, change: int) -> None:
     """Call it from both ends of an edge; the lower one counts."""
     if a > b:
         return
     free = -1
     for slot in range(_SLOTS):
-        if census.counts[a, slot] == 0:
+        if frequencies.counts[a, slot] == 0:
             free = slot if free < 0 else free
-        elif census.partners[a, slot] == b:
-            census.counts[a, slot] += change
+        elif frequencies.partners[a, slot] == b:
+            frequencies.counts[a, slot] += change
             return
     if change > 0 and free >= 0:
-        census.partners[a, free], census.counts[a, free] = b, 1
+        frequencies.partners[a, free], frequencies.counts[a, free] = b, 1
 
 
 @inlined
-def _count(census: Census, a: int, b: int) -> int:
+def _count(frequencies: Frequencies, a: int, b: int) -> int:
     count = 0
     for slot in range(_SLOTS):
-        count += census.counts[a, slot] * (census.partners[a, slot] == b)
+        count += frequencies.counts[a, slot] * (frequencies.partners[a, slot] == b)
     return count
 
 
 @helper
-def entropy_lost(census: Census, child: Child, parent: Parent) -> float:
+def entropy_lost(frequencies: Frequencies, child: Child, parent: Parent) -> float:
     """By how much the entropy would fall if the child replaced its parent."""
     lost = 0.0
     for i in range(child.counts[TOUCHED]):
@@ -69,9 +69,9 @@ def entropy_lost(census: Census, child: Child, parent: Parent) -> float:
         for side in range(2):
             old, new = parent.links[a, side], child.links[a, side]
             if a < old and old != child.links[a, 0] and old != child.links[a, 1]:
-                count = max(_count(census, a, old), 1)
-                lost += census.entropy[count] - census.entropy[count - 1]
+                count = max(_count(frequencies, a, old), 1)
+                lost += frequencies.entropy[count] - frequencies.entropy[count - 1]
             if a < new and new != parent.links[a, 0] and new != parent.links[a, 1]:
-                count = _count(census, a, new)
-                lost += census.entropy[count] - census.entropy[count + 1]
+                count = _count(frequencies, a, new)
+                lost += frequencies.entropy[count] - frequencies.entropy[count + 1]
     return lost

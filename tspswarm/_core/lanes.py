@@ -6,11 +6,13 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from tspswarm._core.numba_internals import first_element
+
 LANES = 16
 
 
 def _vector_at(context: Any, builder: Any, kind: Any, array: Any, offset: Any, length: int) -> Any:
-    start = builder.gep(context.make_array(kind)(context, builder, array).data, [offset])
+    start = builder.gep(first_element(context, builder, kind, array), [offset])
     return builder.bitcast(start, ir.VectorType(ir.IntType(64), length).as_pointer())
 
 

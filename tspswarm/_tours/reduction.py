@@ -1,47 +1,47 @@
 """A route restated as the engine's graph, and the way back."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from tspswarm._core.arrays import Array, Ints, Nodes
-from tspswarm._core.crew import Crew
+from tspswarm._core.threads import ThreadPool
 from tspswarm._problem import metrics
 from tspswarm._problem.route import Route
 from tspswarm._tours import candidates, costs
-from tspswarm._tours.graph import NOBODY, PLANE, TABLE, TWINS, Graph, edge_costs
+from tspswarm._tours.graph import CEILING, NOBODY, PLANE, TABLE, TWINS, Graph, edge_costs
 from tspswarm._tours.kdtree import build_tree
 
-# The factor and the bias that give each planar metric's rounding.
-_PLANAR = {
-    metrics.EUC: (1.0, 0.5),
-    metrics.EUCLIDEAN: (1.0, 0.5),
-    metrics.CEIL: (1.0, 1 - 1e-9),
-    metrics.ATT: (10**-0.5, 1 - 1e-9),
-}
-_LARGEST_TABLE = 1500  # Up to here, distances that need trigonometry are worked out once.
+# The metrics that kernels work out in line, with the very arithmetic of the problem's own.
+_PLANAR = {metrics.EUC: PLANE, metrics.EUCLIDEAN: PLANE, metrics.CEIL: CEILING}
+_LARGEST_TABLE = 1500  # Up to here, other metrics' distances are worked out once.
 _NO_NODES = np.empty((0, 2), np.uint32)
 _BLANK = Graph(
-    TABLE, 1.0, 0.5, np.empty((0, 3)), np.empty((0, 0), np.int64), _NO_NODES, np.empty((0, 0), np.int64), _NO_NODES
+    TABLE, 1.0, np.empty((0, 3)), np.empty((0, 0), np.int64), _NO_NODES, np.empty((0, 0), np.int64), _NO_NODES
 )
 
 
-class Network:
+def count_nodes(route: Route) -> int:
+    return 2 * route.size if route.directed else route.size
+
+
+class Reduction:
     """A tour of the route's cities is here an `order` of the graph's nodes.
 
     Points are renumbered so that neighbours in space are neighbours in memory.
     A tour's length is `(cost + offset) / scale`, to within rounding.
-    If the crew's clock stops it, the graph is unfinished and must not be used.
+    If the pool's clock stops it, the graph is unfinished and must not be used.
     """
 
-    def __init__(self, route: Route, crew: Crew) -> None:
+    def __init__(self, route: Route, pool: ThreadPool) -> None:
         self.route = route
         self.offset, self.scale = 0, 1.0
         self._cities: Ints = np.arange(route.size, dtype=np.int64)
-        graph, near = self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(crew)
+        graph, near = self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(pool)
         self._nodes = np.empty(route.size, np.uint32)
         self._nodes[self._cities] = np.arange(route.size)
-        self.graph = candidates.with_candidates(graph._replace(fixed=self._fixed()), near, crew)
+        self.graph = candidates.with_candidates(graph._replace(fixed=self._fixed()), near, pool)
         self.size = len(near)
 
     def _from_matrix(self) -> tuple[Graph, Nodes]:
@@ -52,23 +52,23 @@ class Network:
         self.offset, successors = costs.reduce_costs(matrix)
         return _BLANK._replace(kind=TWINS, matrix=matrix), candidates.near_between_twins(matrix, successors)
 
-    def _from_points(self, crew: Crew) -> tuple[Graph, Nodes]:
+    def _from_points(self, pool: ThreadPool) -> tuple[Graph, Nodes]:
         route, distances = self.route, self.route.distances
-        tree, origin = crew.run(lambda: build_tree(candidates.embedding(distances), crew.clock.flag))
+        tree, origin = pool.run(lambda: build_tree(candidates.embedding(distances), pool.clock.flag))
         self._cities[: route.cities] = origin
-        points, near = distances.points[origin], candidates.near_in_space(tree, crew)
+        points, near = distances.points[origin], candidates.near_in_space(tree, pool)
         if route.open:
             points = np.vstack((points, np.full(3, np.nan)))
             near = np.column_stack((near, np.full(len(near), route.gap, np.uint32)))
             near = np.vstack((near, np.full(near.shape[1], route.gap, np.uint32)))
         self.scale = costs.scale_for(costs.longest_distance(distances), route.size, route.distances.integral)
         graph = _BLANK._replace(kind=distances.kind, scale=self.scale, points=points)
-        if distances.kind in _PLANAR and np.ptp(distances.points[:, 2]) == 0:
-            factor, bias = _PLANAR[distances.kind]
-            graph = graph._replace(kind=PLANE, scale=self.scale * factor, bias=bias)
+        rounded_twice = distances.integral and self.scale != 1
+        if distances.kind in _PLANAR and np.ptp(distances.points[:, 2]) == 0 and not rounded_twice:
+            graph = graph._replace(kind=_PLANAR[distances.kind])
         elif route.size <= _LARGEST_TABLE:
             nodes = np.arange(route.size, dtype=np.uint32)
-            rows = crew.run(lambda: [edge_costs(graph, np.full_like(nodes, node), nodes) for node in nodes])
+            rows = pool.run(lambda: [edge_costs(graph, np.full_like(nodes, node), nodes) for node in nodes])
             graph = _BLANK._replace(matrix=np.array(rows))
         return graph, near
 
@@ -97,6 +97,8 @@ class Network:
     def least_length(self, cost: float) -> float:
         """The shortest that a tour can be if it costs at least this much."""
         total = math.ceil(cost) + self.offset
-        if not self.route.distances.integral:
-            return (total - self.route.size) / self.scale
-        return total if self.scale == 1 else math.floor((total - self.route.size) / self.scale - self.route.size)
+        if self.route.distances.integral and self.scale == 1:
+            return total
+        # Rounding added at most a half to each edge. Fractions keep what a float would round upward.
+        least = Fraction(total - self.route.size) / Fraction(self.scale)
+        return math.floor(least) if self.route.distances.integral else math.nextafter(float(least), -math.inf)

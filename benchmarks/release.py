@@ -1,0 +1,100 @@
+"""This checkout beside the release: the same seeded results, and the speed. docs/benchmarks.md gives the method."""
+
+import contextlib
+import io
+import json
+import os
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from common import corpus, heading, machine, row
+
+RELEASE = "471a47d"
+ROOT = Path(__file__).resolve().parents[1]
+# Prints the seconds of a call once it is compiled, and the length or value that it reached.
+TIMED = """
+import json, sys, time, numpy as np, tspswarm as ts
+call = eval("lambda seed: " + sys.argv[1])
+ts.solve("ch150", seed=0) if "solve" in sys.argv[1] else call(0)
+started = time.perf_counter()
+found = call(int(sys.argv[2]))
+print(json.dumps([time.perf_counter() - started, getattr(found, "length", None) or found.fun]))
+"""
+
+
+@dataclass(frozen=True)
+class Version:
+    source: Path
+    scratch: Path
+
+    def python(self, *arguments: object, cache: str = "cache") -> str:
+        env = os.environ | {"PYTHONPATH": str(self.source), "NUMBA_CACHE_DIR": str(self.scratch / cache)}
+        command = [sys.executable, *map(str, arguments)]
+        return subprocess.run(command, cwd=self.scratch, env=env, capture_output=True, text=True, check=True).stdout
+
+    def process_seconds(self, *arguments: object, cache: str = "cache") -> float:
+        started = time.perf_counter()
+        self.python("-m", "tspswarm", *arguments, cache=cache)
+        return time.perf_counter() - started
+
+    def timed(self, call: str, seed: int) -> Any:
+        return json.loads(self.python("-c", TIMED, call, seed))
+
+
+@contextlib.contextmanager
+def versions() -> Iterator[tuple[Version, Version]]:
+    """The release and this checkout, each with a cache of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        old, new, source = (Path(folder, name) for name in ("old", "new", "source"))
+        for path in (old, new):
+            path.mkdir()
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+        tarfile.open(fileobj=io.BytesIO(archive)).extractall(source, filter="data")
+        yield Version(source, old), Version(ROOT, new)
+
+
+def same(old: Version, new: Version) -> None:
+    before, after = (json.loads(version.python(ROOT / "benchmarks/seeded.py")) for version in (old, new))
+    differing = [name for name in before if before[name] != after[name]]
+    print(f"\n{len(before) - len(differing)} of {len(before)} seeded results are the same.", *differing, sep="\n")
+
+
+def start_up(old: Version, new: Version) -> None:
+    heading("Whole process of `solve eil51`, seconds", "", RELEASE, "Now", "Ratio")
+    first = [[v.process_seconds("solve", "eil51", cache=cache) for v in (old, new)] for cache in ("first", "cache")]
+    warm = [[v.process_seconds("solve", "eil51", "--seed", seed) for v in (old, new)] for seed in range(11)]
+    for name, times in (("The first time", first), ("Later", warm)):
+        before, after = map(statistics.median, zip(*times, strict=True))
+        row(name, f"{before:.2f}", f"{after:.2f}", f"{after / before:.2f}")
+
+
+def calls(old: Version, new: Version) -> None:
+    files = corpus()
+    work = {
+        **{name: f"ts.solve({files[name]['file']!r}, seed=seed)" for name in ("ftv170", "gr229", "lin318", "att532")},
+        "pcb3038 in 3 s": f"ts.solve({files['pcb3038']['file']!r}, seed=seed, time_limit=3)",
+        "issa on eil51's keys": "ts.solve('eil51', refine='none', population=500, iterations=1000, seed=seed)",
+        "ssa on the sphere": "ts.minimize('f1', algorithm='ssa', iterations=10_000, seed=seed)",
+    }
+    heading("Medians of three seeds", "Work", f"{RELEASE}: seconds", "result", "Now: seconds", "result")
+    for name, call in work.items():
+        runs = [[*old.timed(call, seed), *new.timed(call, seed)] for seed in (1, 2, 3)]
+        medians = list(map(statistics.median, zip(*runs, strict=True)))
+        row(name, *(f"{value:{form}}" for value, form in zip(medians, [".2f", ".7g"] * 2, strict=True)))
+
+
+PARTS = {"same": same, "start-up": start_up, "calls": calls}
+
+if __name__ == "__main__":
+    print(machine())
+    with versions() as both:
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part](*both)

@@ -1,0 +1,77 @@
+"""Carrying out the runs that a study lacks, wherever that is quickest."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from typing import Any
+
+from tspswarm._core.bar import progress_bar
+from tspswarm._core.errors import InputError
+from tspswarm._core.streams import new_stream, uniforms
+from tspswarm._experiments import workers
+from tspswarm._experiments.identity import has_user_code
+from tspswarm._experiments.runs import FinishedRun, Key, Task
+from tspswarm._swarm.loop import DEFAULT_POPULATION
+
+# Work is counted in coordinates evaluated, of about 10 ns each. An evaluation costs as much again as 30 of them,
+# and starting worker processes about two seconds.
+_WORK_OF_A_CALL, _WORK_OF_STARTING = 30, 2e8
+
+
+def carry_out(
+    tasks: list[Task],
+    done: dict[Key, FinishedRun],
+    keep: Callable[[FinishedRun], None] | None,
+    jobs: int,
+    client: Any,
+    progress: bool,
+) -> tuple[tuple[str, ...], bool]:
+    """Add the missing runs to `done`. Returns the failures, and whether Ctrl-C was pressed."""
+    missing = [task for task in tasks if task.key not in done]
+    if client is not None and missing:
+        outcomes = workers.on_cluster(missing, client)
+    elif not missing or jobs == 1 or _is_brief(missing):
+        outcomes = workers.here(missing)
+    else:
+        uniforms(new_stream(0), 1, 1)  # Workers are silent; this says so if they have yet to compile.
+        outcomes = workers.in_processes(missing, min(jobs, len(missing)))
+    errors: dict[Key, Exception] = {}
+    interrupted = False
+    try:
+        with progress_bar(progress) as show, contextlib.closing(outcomes):
+            for count, (task, outcome) in enumerate(outcomes, len(tasks) - len(missing) + 1):
+                if isinstance(outcome, FinishedRun):
+                    done[task.key] = outcome
+                    if keep:
+                        keep(outcome)
+                else:
+                    errors[task.key] = outcome
+                if show:
+                    show(f"{count} of {len(tasks)} runs", count / len(tasks))
+    except KeyboardInterrupt:
+        interrupted = True
+    if len(errors) == len(tasks):
+        raise errors[tasks[0].key]
+    failures = (
+        f"run {run} of {a} on {p}: {_reason(error)}"
+        for (p, a, run), error in sorted(errors.items(), key=lambda item: item[0])
+    )
+    return tuple(failures), interrupted
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if type(error) in (InputError, RuntimeError) else f"{type(error).__name__}: {error}"
+
+
+def _is_brief(tasks: list[Task]) -> bool:
+    """Whether the runs would be over before worker processes had started."""
+    return len(tasks) == 1 or sum(map(_work_of, tasks)) < _WORK_OF_STARTING
+
+
+def _work_of(task: Task) -> float:
+    settings = task.settings
+    if settings.refine != "none" or task.problem.is_users_function or has_user_code(task):
+        return math.inf
+    iterations = settings.iterations or math.inf
+    evaluations = settings.evaluations or (settings.population or DEFAULT_POPULATION) * (iterations + 1)
+    return evaluations * (_WORK_OF_A_CALL + task.problem.dim)

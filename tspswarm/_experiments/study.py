@@ -1,0 +1,77 @@
+"""What a study is made of, and how it describes itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tspswarm._core.streams import Purpose
+from tspswarm._functions.function import Function
+from tspswarm._problem.problem import Problem
+
+Descriptions = dict[str, dict[str, Any]]  # By label.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all runs of a study share."""
+
+    seed: int
+    refine: str
+    population: int | None
+    iterations: int | None
+    evaluations: int | None
+    time_limit: float | None
+    target: float | None
+    diversity: bool
+
+    @property
+    def sizes(self) -> dict[str, Any]:
+        """The population and the budgets, as `solve` and `minimize` name them."""
+        names = ("population", "iterations", "evaluations", "time_limit", "target")
+        return {name: getattr(self, name) for name in names}
+
+    def seed_of(self, run: int) -> int:
+        """The same for every algorithm and problem, so that adding either changes no other run."""
+        return int(np.random.SeedSequence(self.seed, spawn_key=(Purpose.RUNS, run)).generate_state(1)[0])
+
+
+@dataclass(frozen=True, eq=False)
+class StudyProblem:
+    """An instance, or a function and its bounds."""
+
+    label: str
+    problem: Problem | Function | Callable[..., Any]
+    bounds: Any = None
+
+    @property
+    def is_instance(self) -> bool:
+        return isinstance(self.problem, Problem)
+
+    @property
+    def is_users_function(self) -> bool:
+        return not isinstance(self.problem, Problem | Function)
+
+    @property
+    def dim(self) -> int:
+        if isinstance(self.problem, Problem):
+            return len(self.problem)
+        return self.problem.dim if isinstance(self.problem, Function) else len(self.bounds)
+
+
+@dataclass(frozen=True)
+class Study:
+    """The plain data that a study's folder holds about it. `sources` are files that no output may overwrite."""
+
+    settings: Settings
+    problems: Descriptions
+    algorithms: Descriptions
+    sources: tuple[object, ...] = ()
+
+    def is_instance(self, problem: str) -> bool:
+        return bool(self.problems[problem]["kind"] == "instance")
+
+    @property
+    def has_instances(self) -> bool:
+        return any(map(self.is_instance, self.problems))

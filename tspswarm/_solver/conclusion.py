@@ -1,0 +1,44 @@
+"""From a finished run to its solution."""
+
+import math
+
+import numpy as np
+
+from tspswarm._core.errors import InputError
+from tspswarm._keys.codec import Codec
+from tspswarm._problem.solution import Solution
+from tspswarm._solver.plan import Options, Plan
+from tspswarm._solver.run import Run
+
+
+def conclude(run: Run, options: Options, plan: Plan) -> Solution:
+    route, clock, log = run.route, run.clock, run.log
+    if run.tour is None:  # Ctrl-C came before any stage had one.
+        run.offer("file order", Codec(route).decode(np.zeros((1, route.cities)))[0])
+    assert run.tour is not None
+    if run.length == math.inf:
+        if clock.interrupted:
+            raise KeyboardInterrupt
+        hint = "" if options.refine == "full" else " The search is much stronger with --refine full."
+        raise InputError(f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}")
+    if run.first_seconds > clock.limit:
+        log.notes.append(f"The first tour needed longer than the time limit of {clock.limit:g} s.")
+    return Solution(
+        problem=route.problem,
+        tour=run.tour,
+        length=run.length,
+        open=route.open,
+        algorithm=str(options.optimizer),
+        refine=options.refine,
+        method=log.method,
+        seed=run.seed,
+        seconds=clock.elapsed(),
+        iterations=log.iterations,
+        evaluations=log.evaluations,
+        stop_reason=plan.budget.stop_reason(clock, log.iterations, log.evaluations),
+        stages=tuple(log.stages),
+        history=log.history(run.length),
+        lower_bound=run.lower_bound,
+        notes=tuple(log.notes),
+        _snapshots=tuple(log.snapshots),
+    )

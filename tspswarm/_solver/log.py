@@ -1,0 +1,57 @@
+"""The story of a solve: its stages, its history, and the tours that it held on the way."""
+
+import math
+
+import numpy as np
+
+from tspswarm._core.arrays import Ints
+from tspswarm._core.history import History
+from tspswarm._problem.solution import ANIMATED_CITIES, Stage
+
+_SNAPSHOTS = 200  # Five times the frames of an animation. At that many, every other one goes.
+
+
+class Log:
+    def __init__(self) -> None:
+        self.stages: list[Stage] = []
+        self.snapshots: list[tuple[str, Ints]] = []
+        self.notes: list[str] = []
+        self.iterations = self.evaluations = 0  # The optimizer's.
+        self._searches: list[str] = []
+        self._latest: tuple[str, bool] | None = None
+        self._rows = [np.empty((0, 4))]
+
+    @property
+    def method(self) -> str:
+        return " + ".join(self._searches)
+
+    def note_stage(self, name: str, searches: bool, length: float, seconds: float) -> None:
+        """Begin a stage, or bring the latest up to date. One that `searches` is part of the method."""
+        if self._latest == (name, searches):
+            self.stages.pop()
+        elif searches:
+            self._searches.append(name)
+        self._latest = (name, searches)
+        self.stages.append(Stage(name, None if length == math.inf else length, seconds))
+
+    def note_tour(self, stage: str, tour: Ints) -> None:
+        if len(tour) <= ANIMATED_CITIES:
+            if len(self.snapshots) >= _SNAPSHOTS:
+                del self.snapshots[1::2]
+            self.snapshots.append((stage, tour))
+
+    def note_gain(self, length: float, seconds: float) -> None:
+        self._rows.append(np.array([[self.iterations, self.evaluations, seconds, length]], float))
+
+    def note_optimizer(self, history: History, iterations: int, impassable: float) -> None:
+        """Values above `impassable` belong to tours that use a missing road."""
+        best = np.where(history.best > impassable, math.inf, history.best)
+        self._rows.append(np.column_stack((history.iteration, history.evaluations, history.seconds, best)))
+        self.iterations, self.evaluations = iterations, int(history.evaluations[-1])
+
+    def history(self, length: float) -> History:
+        rows = np.concatenate(self._rows)
+        # Sums of floats in another order differ in the last bits, so the exact length has the last word.
+        rows[:, 3] = np.maximum(np.minimum.accumulate(rows[:, 3]), length)
+        rows[-1:, 3] = length
+        return History.from_rows(rows)

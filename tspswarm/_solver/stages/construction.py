@@ -1,0 +1,33 @@
+"""Constructed tours for the optimizer to start from."""
+
+from dataclasses import dataclass
+
+from tspswarm._core.arrays import Ints
+from tspswarm._core.streams import Purpose, new_stream
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._tours.construct import construct
+
+
+@dataclass(frozen=True, kw_only=True)
+class Construction(PlannedStage):
+    """Makes up the spare tours to `count`. Once the run is `patience` seconds old, one will do."""
+
+    name = "constructed tour"
+
+    count: int
+    patience: float
+
+    def advance(self, run: Run) -> None:
+        def make(index: int) -> Ints | None:
+            if index and (run.clock.flag[0] or run.clock.elapsed() > self.patience):
+                return None
+            return run.reduced.cycle(construct(run.graph, new_stream(run.seed, Purpose.CONSTRUCTION, index)))
+
+        missing = max(self.count - len(run.spare), 1)
+        run.spare += [cycle for cycle in run.pool.map(make, range(missing)) if cycle is not None]
+        if run.clock.interrupted:  # No later stage will take them up.
+            for cycle in run.spare:
+                run.offer(self.name, cycle)
+        else:
+            run.log.notes.append("At this size the optimizer's keys start from constructed tours, not at random.")

@@ -1,0 +1,31 @@
+"""A lower bound from 1-trees."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from tspswarm._core.streams import Purpose, new_stream
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.lin_kernighan import LinKernighan
+from tspswarm._tours.bound import lower_bound
+from tspswarm._tours.construct import construct
+from tspswarm._tours.kicks import DEEP, improve
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeldKarpBound(PlannedStage):
+    """It makes a good tour of its own to set its step lengths, and keeps that from the searches that follow."""
+
+    name = "Held-Karp bound"
+
+    def advance(self, run: Run) -> None:
+        stream = new_stream(run.seed, Purpose.BOUND)
+        order = construct(run.graph, stream)
+        run.pool.run(partial(improve, run.graph, order, DEEP, 0, stream, run.clock.flag))
+        cost = lower_bound(run.graph, order, run.pool)
+        if run.clock.interrupted:
+            run.offer(LinKernighan.name, run.reduced.cycle(order))
+        if cost is None:
+            run.log.notes.append("The search ended before a lower bound was proved.")
+        else:
+            run.lower_bound = run.reduced.least_length(cost)

@@ -1,0 +1,21 @@
+"""Iterated Lin-Kernighan on the whole tour, until the time is spent."""
+
+from dataclasses import dataclass
+
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.lin_kernighan import improved
+from tspswarm._tours.kicks import DEEP
+
+_KICKS_A_ROUND = 2000  # Tens of milliseconds, after which the tour is reported.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kicks(PlannedStage):
+    name = "iterated Lin-Kernighan"
+
+    def advance(self, run: Run) -> None:
+        current = run.incumbent[0]
+        while not run.clock.stopped():
+            current = improved(run, current, DEEP, _KICKS_A_ROUND)
+            run.offer_order(self.name, current)

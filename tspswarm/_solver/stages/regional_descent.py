@@ -1,0 +1,21 @@
+"""Lin-Kernighan on a huge tour, one region at a time."""
+
+from dataclasses import dataclass
+
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.lin_kernighan import LinKernighan
+from tspswarm._tours.kicks import DEEP
+from tspswarm._tours.regions import sweep
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionalDescent(PlannedStage):
+    """arcs: the parts of the tour that threads work on at once."""
+
+    name = LinKernighan.name
+
+    arcs: int
+
+    def advance(self, run: Run) -> None:
+        run.offer_order(self.name, sweep(run.graph, run.incumbent[0], DEEP, 0, self.arcs, run.rng, run.pool))

@@ -1,0 +1,52 @@
+"""Iterated Lin-Kernighan on a large tour, one region at a time."""
+
+import itertools
+from dataclasses import dataclass
+
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.kicks import Kicks
+from tspswarm._solver.stages.lin_kernighan import improved
+from tspswarm._tours.kicks import DEEP, LOCAL
+from tspswarm._tours.regions import sweep
+
+# Kicks for each node in a sweep. The first sweeps are light, so that a short limit still reaches every region.
+_FIRST_KICKS, _MOST_KICKS = 0.02, 0.3
+# The time kept back for the last descents: about what two take, but never much of a short limit.
+_POLISH_SECONDS_A_NODE, _POLISH_SHARE = 2e-6, 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionalKicks(PlannedStage):
+    """Regions miss the moves that cross their borders, so descents over the whole tour follow each sweep.
+
+    arcs: the parts of the tour that threads work on at once. sweeps: None to go on until the time is spent.
+    """
+
+    name = Kicks.name
+
+    arcs: int
+    sweeps: int | None
+
+    def advance(self, run: Run) -> None:
+        reserve = min(_POLISH_SECONDS_A_NODE * run.reduced.size, _POLISH_SHARE * run.clock.remaining())
+        with run.clock.until(run.clock.deadline - reserve):
+            self._sweep(run)
+        self._polish(run)
+
+    def _sweep(self, run: Run) -> None:
+        current = run.incumbent[0]
+        for done in itertools.count():
+            if done == self.sweeps or run.clock.stopped():
+                return
+            run.share = done / self.sweeps if self.sweeps else None
+            kicks = min(_FIRST_KICKS * (done + 1) ** 2, _MOST_KICKS)
+            current = improved(run, sweep(run.graph, current, DEEP, kicks, self.arcs, run.rng, run.pool), LOCAL)
+            run.offer_order(self.name, current)
+
+    def _polish(self, run: Run) -> None:
+        while not run.clock.stopped():
+            order, cost = run.incumbent
+            run.offer_order(self.name, improved(run, order, LOCAL))
+            if run.incumbent[1] == cost:
+                return

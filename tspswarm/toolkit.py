@@ -1,0 +1,48 @@
+"""What the built-in optimizers are made of, so that any of them can be copied as the start of your own."""
+
+from tspswarm._core.arrays import Array, Floats, Ints
+from tspswarm._core.jit import inline_kernel, kernel, lean_kernel
+from tspswarm._core.series import cos_turns, row_sums, sin_turns, small_exp
+from tspswarm._core.streams import (
+    ahead,
+    below,
+    levy,
+    normal,
+    normals,
+    reserve,
+    shuffle_front,
+    student,
+    uniform,
+    uniforms,
+)
+from tspswarm._swarm.optimizer import parameter
+from tspswarm._swarm.steps import best_of_both, keep_better, select_greedily, sine_cosine, sine_cosine_step
+
+__all__ = [
+    "Array",
+    "Floats",
+    "Ints",
+    "ahead",
+    "below",
+    "best_of_both",
+    "cos_turns",
+    "inline_kernel",
+    "keep_better",
+    "kernel",
+    "lean_kernel",
+    "levy",
+    "normal",
+    "normals",
+    "parameter",
+    "reserve",
+    "row_sums",
+    "select_greedily",
+    "shuffle_front",
+    "sin_turns",
+    "sine_cosine",
+    "sine_cosine_step",
+    "small_exp",
+    "student",
+    "uniform",
+    "uniforms",
+]
