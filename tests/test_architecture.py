@@ -16,7 +16,19 @@ from tspswarm._swarm.sparrow.parts import PARTS
 PACKAGE = Path(ts.__file__).parent
 # Each part may import only from those after it.
 LAYERS = [
-    *("_cli", "_papers", "_plotting", "_experiments", "_solver", "_formats", "_keys", "_tours", "_swarm", "toolkit"),
+    *(
+        "_cli",
+        "_papers",
+        "_plotting",
+        "_experiments",
+        "_solver",
+        "_formats",
+        "_flock",
+        "_keys",
+        "_tours",
+        "_swarm",
+        "toolkit",
+    ),
     *("_functions", "_problem", "_core", "_version"),
 ]
 STRANGERS = {"_tours": {"_swarm", "_functions"}, "_swarm": {"_functions", "_problem"}, "_functions": {"_problem"}}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from tspswarm._keys.codec import Codec
 
 import tspswarm as ts
-from tspswarm._keys.codec import Codec
 from tspswarm._keys.sorting import sort_keys
 from tspswarm._problem.route import Route
 

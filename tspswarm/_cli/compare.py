@@ -19,6 +19,10 @@ def command(
     ] = None,
     runs: Annotated[int, Option(metavar="N", help="Runs of each algorithm on each problem.")] = 10,
     refine: options.Refine = "none",
+    decoder: Annotated[
+        list[str] | None, Option(metavar="NAMES", help=f"{options.DECODER_HELP} Several are set side by side.")
+    ] = None,
+    key_order: options.KeyOrder = None,
     budget: dict[str, Any],
     seed: options.Seed = None,
     dim: options.Dim = None,
@@ -55,6 +59,7 @@ def command(
         inside = out and not Path(out).exists() and Path(str(path)).resolve().parent == Path(out).resolve()
         check_output(str(path), suffixes, inputs, probe=not inside)
     settings = {"runs": runs, "refine": refine, "seed": seed, "dim": dim, "shift": shift, **budget}
+    settings |= {"decoder": ",".join(decoder or ["sort"]), "key_order": key_order}
     names = ",".join(algorithm or ["ssa,issa"])
     comparison = ts.compare(loaded, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
     try:

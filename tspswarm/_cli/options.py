@@ -21,6 +21,11 @@ def _hush(quiet: bool) -> bool:
 Instance = Annotated[str, typer.Argument(help="A TSPLIB file, a table, a bundled instance's name, or - for stdin.")]
 Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="NAME", help="Such as ssa or issa:extras=none.")]
 Refine = Annotated[str, Option(metavar="full|local|none", help="What improves the optimizer's tours.")]
+KeyOrder = Annotated[
+    str | None,
+    Option(metavar="shuffled|file", help="Which city gets which key; shuffled by default.", show_default=False),
+]
+DECODER_HELP = "How keys become a tour: sort, insertion, greedy, nearest, or module.function."
 Seed = Annotated[int | None, Option(metavar="N", help="Drawn and reported if omitted.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]

@@ -22,6 +22,8 @@ def command(
     *,
     algorithm: options.Algorithm = "issa",
     refine: options.Refine = "full",
+    decoder: Annotated[str, Option(metavar="NAME", help=options.DECODER_HELP)] = "sort",
+    key_order: options.KeyOrder = "shuffled",
     seed: options.Seed = None,
     jobs: options.Jobs = None,
     budget: dict[str, Any],
@@ -52,10 +54,9 @@ def command(
     suffixes = [*options.FIGURE_SUFFIXES, ".gif"] if len(problem) <= ANIMATED_CITIES else options.FIGURE_SUFFIXES
     figures = [check_output(path, suffixes, [problem.source, initial]) for path in plot or ()]
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
+    search: dict[str, Any] = {"refine": refine, "decoder": decoder, "key_order": key_order, "seed": seed, **budget}
     with head_start(jobs) if refine == "full" else contextlib.nullcontext():
-        solution = ts.solve(
-            problem, algorithm, refine=refine, seed=seed, jobs=jobs, bound=bound, progress=not quiet, **shape, **budget
-        )
+        solution = ts.solve(problem, algorithm, jobs=jobs, bound=bound, progress=not quiet, **shape, **search)
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
     finally:  # A closed pipe must not cost the files.
@@ -82,7 +83,7 @@ def _report(solution: "Solution") -> str:
     from tspswarm._core.display import number, plain
     from tspswarm._core.tables import Table
     from tspswarm._problem.problem import summary_of
-    from tspswarm._problem.solution import verdict_of
+    from tspswarm._problem.solution import decoding_of, verdict_of
 
     problem, floor = solution.problem, solution.lower_bound
     lines = [f"{plain(problem.name)}: {summary_of(problem)} ({plain(problem.reading)})"]
@@ -94,6 +95,7 @@ def _report(solution: "Solution") -> str:
         )
         lines.append(f"Lower bound: {number(floor)}{excess}")
     lines.append(f"Method: {plain(solution.method)}")
+    lines.append(f"Decoder: {plain(decoding_of(solution))}")
     rows = [
         [f"  {s.name}", None if s.length is None else number(s.length), f"{s.seconds:.2f}"] for s in solution.stages
     ]
@@ -107,6 +109,6 @@ def _report(solution: "Solution") -> str:
     else:
         lines.append("Tour: " + " -> ".join(map(plain, solution.labels)))
     lines += solution.notes
-    if solution.refine == "none":
-        lines.append("Plain random keys give poor tours. For a good one, use --refine full.")
+    if (solution.refine, solution.decoder) == ("none", "sort") and not solution.algorithm.startswith("tour-ssa"):
+        lines.append("Plain random keys give poor tours. Try -a tour-ssa, --decoder insertion or --refine full.")
     return "\n".join(lines)

@@ -40,8 +40,14 @@ class Budget:
 
     def or_iterations(self, default: int) -> Self:
         """This budget, with `default` iterations if nothing in it is sure to end the search."""
-        ends = self.iterations or self.evaluations or self.time_limit
-        return self if ends else replace(self, iterations=default)
+        return self if self._ends else replace(self, iterations=default)
+
+    def or_evaluations(self, default: int) -> Self:
+        return self if self._ends else replace(self, evaluations=default)
+
+    @property
+    def _ends(self) -> bool:
+        return bool(self.iterations or self.evaluations or self.time_limit)
 
     def share(self, iteration: int, evaluations: int, seconds: float) -> float:
         """The part that is spent, from 0 to 1. It stands for t/T in every schedule."""

@@ -27,6 +27,7 @@ class Purpose(enum.IntEnum):
     CONSTRUCTION = 4
     BOUND = 5
     RUNS = 6
+    KEY_ORDER = 7
 
 
 def new_generator(seed: int, purpose: Purpose) -> np.random.Generator:

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import partial
@@ -15,12 +14,14 @@ from tspswarm._core.errors import InputError, MissingFileError, one_of, whole
 from tspswarm._core.streams import choose_seed
 from tspswarm._experiments import store, workers
 from tspswarm._experiments.comparison import Comparison
-from tspswarm._experiments.identity import describe_optimizer, describe_problem, has_user_code
+from tspswarm._experiments.entrants import find_entrants
+from tspswarm._experiments.identity import describe_entrant, describe_problem, has_user_code
 from tspswarm._experiments.problems import find_problems
 from tspswarm._experiments.recheck import find_change
 from tspswarm._experiments.runs import FinishedRun, Key, Task
 from tspswarm._experiments.schedule import carry_out
-from tspswarm._experiments.study import Settings, Study, StudyProblem
+from tspswarm._experiments.study import Entrant, Settings, Study, StudyProblem
+from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.problem import Problem
 from tspswarm._solver.plan import REFINEMENTS
 from tspswarm._swarm import registry
@@ -34,6 +35,8 @@ def compare(
     *,
     runs: int = 10,
     refine: str = "none",
+    decoder: Any = "sort",
+    key_order: str | None = None,
     population: int | None = None,
     iterations: int | None = None,
     evaluations: int | None = None,
@@ -51,21 +54,29 @@ def compare(
     """Run every algorithm `runs` times on every problem. Budgets apply to each run.
 
     problems: a list of instances (anything `load` takes), built-in functions, or (function, bounds) pairs.
+    decoder: as for `solve`, or a list of several; each algorithm then runs with each.
+    key_order: as for `solve`. By default "shuffled", or that of the study in `out`.
     jobs: local processes. scheduler: the address of a Dask scheduler, or a client, to use instead.
     out: a folder that stores each run as it ends. The same call resumes; more runs, problems or algorithms
         extend it.
 
     Values depend on the seed alone, unless there is a time limit. Ctrl-C returns the finished runs.
     """
-    chosen, optimizers = find_problems(problems, dim, shift), _optimizers(algorithms)
+    chosen = find_problems(problems, dim, shift)
+    entrants = find_entrants(algorithms, decoder, chosen)
     runs, jobs = whole("runs", runs, 1), count_jobs(jobs)
     budget = Budget.checked(iterations, evaluations, time_limit, target)
     refine = one_of("refinement", refine, REFINEMENTS)
     if refine == "none":
         budget = budget.or_iterations(DEFAULT_ITERATIONS)
-    population = _check_sizes(chosen, optimizers, refine, population)
+    population = _check_sizes(chosen, [entrant.optimizer for entrant in entrants], refine, population)
     settings = Settings(
-        seed=choose_seed(seed), refine=refine, population=population, diversity=bool(diversity), **asdict(budget)
+        seed=choose_seed(seed),
+        refine=refine,
+        population=population,
+        diversity=bool(diversity),
+        key_order=one_of("key order", "shuffled" if key_order is None else key_order, KEY_ORDERS),
+        **asdict(budget),
     )
     folder = None if out is None else Path(os.path.expanduser(out))
     with contextlib.ExitStack() as stack:
@@ -76,9 +87,11 @@ def compare(
             stored = store.read_study(folder)
         if stored and seed is None:
             settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
-        study = _describe(settings, chosen, optimizers, folder)
+        if stored and key_order is None:
+            settings = replace(settings, key_order=stored["settings"].get("key_order", settings.key_order))
+        study = _describe(settings, chosen, entrants, folder)
         # Run by run, so that an interrupted study is balanced.
-        tasks = [Task(p, o, run, settings) for run in range(runs) for p in chosen for o in optimizers]
+        tasks = [Task(p, e, run, settings) for run in range(runs) for p in chosen for e in entrants]
         done = _resume(folder, stored, study, tasks, client) if folder else {}
         keep = stack.enter_context(store.appending(folder)) if folder else None
         failures, interrupted = carry_out(tasks, done, keep, jobs, client, progress)
@@ -91,14 +104,12 @@ def compare(
     return comparison
 
 
-def _describe(
-    settings: Settings, problems: list[StudyProblem], optimizers: list[Optimizer], folder: Path | None
-) -> Study:
+def _describe(settings: Settings, problems: list[StudyProblem], entrants: list[Entrant], folder: Path | None) -> Study:
     sources = [entry.problem.source for entry in problems if isinstance(entry.problem, Problem)]
     return Study(
         settings,
         {entry.label: describe_problem(entry) for entry in problems},
-        {str(optimizer): describe_optimizer(optimizer) for optimizer in optimizers},
+        {entrant.label: describe_entrant(entrant) for entrant in entrants},
         (*sources, folder and folder / store.STUDY_FILE),
     )
 
@@ -128,17 +139,6 @@ def _stored(folder: Path, runs: dict[Key, FinishedRun]) -> Comparison:
     study = store.as_study(folder, description)
     known = (run for _, run in sorted(runs.items()) if run.problem in study.problems)
     return Comparison(tuple(run for run in known if run.algorithm in study.algorithms), (), False, study)
-
-
-def _optimizers(algorithms: Any) -> list[Optimizer]:
-    several = algorithms.split(",") if isinstance(algorithms, str) else algorithms
-    optimizers = [registry.algorithm(item) for item in (several if isinstance(several, Iterable) else [several])]
-    if not optimizers:
-        raise InputError("There is no algorithm to compare.")
-    label, count = Counter(map(str, optimizers)).most_common(1)[0]
-    if count > 1:
-        raise InputError(f"Two algorithms are called {label!r}. Drop one, or give it a label of its own.")
-    return optimizers
 
 
 def _check_sizes(

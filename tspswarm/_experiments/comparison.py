@@ -109,12 +109,7 @@ class Comparison:
                     "makes them equal."
                 )
                 break
-        if self._study.settings.refine == "none" and self._study.has_instances:
-            notes.append(
-                "These tours come from plain random keys, as in the papers. For a good tour use `tspswarm "
-                "solve`, or add --refine local or --refine full."
-            )
-        return notes
+        return notes + (_notes_on_keys(self._study) if self._study.has_instances else [])
 
     def to_frame(self, *, runs: bool = False) -> Any:
         """A pandas frame with a row for each problem and algorithm, or with `runs` for each run."""
@@ -215,6 +210,27 @@ def only_algorithms(comparison: Comparison, labels: Collection[str]) -> Comparis
     return replace(comparison, runs=runs, _study=replace(study, algorithms=algorithms))
 
 
+def _notes_on_keys(study: Study) -> list[str]:
+    notes = []
+    on_sorted_keys = (
+        study.decoder_of(label) == "sort" and description.get("name") != "tour-ssa"
+        for label, description in study.algorithms.items()
+    )
+    if study.settings.refine == "none" and all(on_sorted_keys):
+        notes.append(
+            "These tours come from plain random keys, as in the papers. For good ones add -a tour-ssa, "
+            "--decoder insertion or --refine local."
+        )
+    if study.settings.key_order == "file":
+        notes.append("Keys are in the order of the file, so a file that lists its cities along a good route helps.")
+    return notes
+
+
+def _mean_without_search(runs: list[FinishedRun]) -> float | None:
+    lengths = [run.no_search_length for run in runs if run.no_search_length is not None]
+    return math.fsum(lengths) / len(runs) if len(lengths) == len(runs) else None
+
+
 def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
     problem, values = runs[0].problem, [run.value for run in runs]
     summary, optimum = statistics.summarise(values), study.problems[problem]["optimum"]
@@ -227,6 +243,8 @@ def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
         "optimum": optimum,
         "gap": gap,
         "gap_percent": 100 * gap / optimum if gap is not None and study.is_instance(problem) else None,
+        "decoder": study.decoder_of(runs[0].algorithm) if study.is_instance(problem) else None,
+        "no_search_length": _mean_without_search(runs),
         "values": values,
         "evaluations": [run.evaluations for run in runs],
         "seconds": [run.seconds for run in runs],

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tspswarm._experiments.runs import Task
-from tspswarm._experiments.study import StudyProblem
+from tspswarm._experiments.study import Entrant, StudyProblem
 from tspswarm._functions.function import Function, minimum_within
 from tspswarm._problem.problem import Problem
 from tspswarm._swarm.optimizer import Optimizer, name_of, parameters_of, spelt
@@ -40,6 +40,15 @@ def describe_optimizer(optimizer: Optimizer) -> dict[str, Any]:
     return description | ({"code": code} if code else {})
 
 
+def describe_entrant(entrant: Entrant) -> dict[str, Any]:
+    description, decoder = describe_optimizer(entrant.optimizer), entrant.decoder
+    if not decoder.is_sort:
+        description["decoder"] = decoder.name
+    if decoder.function is not None:
+        description["decoder code"] = _digest(decoder.function)
+    return description
+
+
 def user_code(optimizer: Optimizer) -> Iterator[Any]:
     """The classes and functions in an optimizer that are not tspswarm's own."""
     yield from (kind for kind in type(optimizer).__mro__[:-1] if not kind.__module__.startswith("tspswarm."))
@@ -49,8 +58,8 @@ def user_code(optimizer: Optimizer) -> Iterator[Any]:
 
 
 def has_user_code(task: Task) -> bool:
-    """Whether the task's algorithm has any."""
-    return any(True for _ in user_code(task.optimizer))
+    """Whether the task's algorithm or decoder has any."""
+    return task.entrant.decoder.function is not None or any(True for _ in user_code(task.entrant.optimizer))
 
 
 def _digest(code: Any) -> str:

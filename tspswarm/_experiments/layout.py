@@ -14,6 +14,8 @@ Rows = list[dict[str, Any]]
 
 def layout(study: Study, data: dict[str, Any]) -> list[str | Table]:
     parts: list[str | Table] = [_heading(study), _results_table(data["results"])]
+    if study.has_instances:
+        parts += _decoders(data["results"])
     if data["tests"]:
         parts.append(
             f"Rank-sum tests, with Holm's correction on each problem, at {ALPHA}. Effect: the chance that a beats b."
@@ -30,7 +32,7 @@ def _heading(study: Study) -> str:
     settings = study.settings
     given = [f"{name.replace('_', ' ')} {value}" for name, value in settings.sizes.items() if value is not None]
     if study.has_instances:
-        given.append(f"refine {settings.refine}")
+        given += [f"refine {settings.refine}", f"key order {settings.key_order}"]
     given.append(f"seed {settings.seed}")
     return f"Settings: {', '.join(given)}."
 
@@ -42,6 +44,18 @@ def _results_table(results: Rows) -> Table:
 
     names = ["problem", "algorithm", "runs", "best", "worst", "mean", "median", "std", "optimum"]
     return Table([*names, "mean gap", "evaluations"], [row(result) for result in results], names=2)
+
+
+def _decoders(results: Rows) -> list[str]:
+    """A sentence for each instance, so that no optimizer is credited with its decoder's work."""
+    lengths: dict[str, dict[str, str]] = {}
+    for result in results:
+        if (length := result["no_search_length"]) is not None:
+            lengths.setdefault(result["problem"], {})[result["decoder"]] = f"{result['decoder']} {length:.6g}"
+    return [
+        f"With no search, the mean length on {problem} by decoder is: {', '.join(by_decoder.values())}."
+        for problem, by_decoder in lengths.items()
+    ]
 
 
 def _tests_table(tests: Rows) -> Table:

@@ -44,6 +44,7 @@ def parse_run(line: bytes) -> FinishedRun | None:
             found=list(record["found"]),
             history=History.from_rows(rows, curves.get("diversity")),
             probes=[(list(point), float(value)) for point, value in record.get("probes", ())],
+            no_search_length=None if (plain := record.get("no_search_length")) is None else float(plain),
         )
     except (ValueError, KeyError, TypeError):
         return None

@@ -9,11 +9,10 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats
 from tspswarm._core.history import Callback, History
-from tspswarm._experiments.study import Settings, StudyProblem
+from tspswarm._experiments.study import Entrant, Settings, StudyProblem
 from tspswarm._problem.problem import Problem
 from tspswarm._solver.minimize import minimize
 from tspswarm._solver.solve import solve
-from tspswarm._swarm.optimizer import Optimizer
 
 _CURVE_POINTS = 101  # Each percent of a run.
 _PROBES = 4  # Enough for a majority to outvote a stray value of a noisy function.
@@ -39,6 +38,7 @@ class FinishedRun:
     found: list[float] = field(repr=False)
     history: History = field(repr=False)
     probes: list[Probe] = field(default_factory=list, repr=False)
+    no_search_length: float | None = field(default=None, repr=False)
 
 
 def key_of(run: FinishedRun) -> Key:
@@ -48,13 +48,13 @@ def key_of(run: FinishedRun) -> Key:
 @dataclass(frozen=True, eq=False)
 class Task:
     problem: StudyProblem
-    optimizer: Optimizer
+    entrant: Entrant
     run: int
     settings: Settings
 
     @property
     def key(self) -> Key:
-        return self.problem.label, str(self.optimizer), self.run
+        return self.problem.label, self.entrant.label, self.run
 
     @property
     def seed(self) -> int:
@@ -63,7 +63,7 @@ class Task:
 
 def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Exception:
     """A failure is returned, so that it costs only this run."""
-    options = {"algorithm": task.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
+    options = {"algorithm": task.entrant.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
     problem = task.problem.problem
     try:
         return _solve(task, problem, options) if isinstance(problem, Problem) else _minimize(task, problem, options)
@@ -72,11 +72,13 @@ def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Excep
 
 
 def _solve(task: Task, problem: Problem, options: dict[str, Any]) -> FinishedRun:
-    solution = solve(problem, refine=task.settings.refine, jobs=1, **options)
+    keys: dict[str, Any] = {"decoder": task.entrant.decoder, "key_order": task.settings.key_order}
+    solution = solve(problem, refine=task.settings.refine, jobs=1, **keys, **options)
     _pass_on_interrupt(solution.stop_reason)
     spent = (solution.evaluations, solution.iterations, solution.seconds)
     found = solution.tour.tolist()
-    return FinishedRun(*task.key, task.seed, solution.length, *spent, found, _thinned(solution.history))
+    history = _thinned(solution.history)
+    return FinishedRun(*task.key, task.seed, solution.length, *spent, found, history, [], solution.no_search_length)
 
 
 def _minimize(task: Task, function: Callable[..., Any], options: dict[str, Any]) -> FinishedRun:

@@ -16,6 +16,7 @@ from tspswarm._swarm.loop import DEFAULT_POPULATION
 # Work is counted in coordinates evaluated, of about 10 ns each. An evaluation costs as much again as 30 of them,
 # and starting worker processes about two seconds.
 _WORK_OF_A_CALL, _WORK_OF_STARTING = 30, 2e8
+_WORK_OF_DECODING = 10  # For each key, where the decoder reads distances.
 
 
 def carry_out(
@@ -74,4 +75,5 @@ def _work_of(task: Task) -> float:
         return math.inf
     iterations = settings.iterations or math.inf
     evaluations = settings.evaluations or (settings.population or DEFAULT_POPULATION) * (iterations + 1)
-    return evaluations * (_WORK_OF_A_CALL + task.problem.dim)
+    keys = task.problem.dim * (1 if task.entrant.decoder.is_sort else _WORK_OF_DECODING)
+    return evaluations * (_WORK_OF_A_CALL + keys)

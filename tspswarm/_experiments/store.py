@@ -17,7 +17,7 @@ from tspswarm._experiments.study import Settings, Study
 from tspswarm._formats.files import strict_json, write_text
 from tspswarm._version import __version__
 
-FORMAT, VERSION = "tspswarm-study", 1
+FORMAT, VERSION = "tspswarm-study", 2
 STUDY_FILE = "study.json"
 RESULT_FILES = ("results.csv", "results.json", "results.md", "results.tex")
 
@@ -51,11 +51,18 @@ def read_study(folder: Path) -> dict[str, Any] | None:
         ours, version = study["format"] == FORMAT, study["format_version"]
     except (OSError, ValueError, KeyError, TypeError):
         ours = False
-    if ours and version != VERSION:
-        raise InputError(f"{path} has format version {version!r}; this tspswarm reads {VERSION}. Upgrade it.")
+    if ours and version not in range(1, VERSION + 1):
+        raise InputError(f"{path} has format version {version!r}; this tspswarm reads up to {VERSION}. Upgrade it.")
     if not ours or not all(isinstance(study.get(part), dict) for part in ("settings", "problems", "algorithms")):
         raise InputError(f"{path} is damaged, or is not a tspswarm study.")
-    return dict(study)
+    return _migrated(study)
+
+
+def _migrated(study: dict[str, Any]) -> dict[str, Any]:
+    """In the present format. Format 1 has no key order: its keys are in the order of the file."""
+    if study["format_version"] == 1:
+        return study | {"format_version": VERSION, "settings": study["settings"] | {"key_order": "file"}}
+    return study
 
 
 def as_study(folder: Path, description: dict[str, Any]) -> Study:

@@ -8,7 +8,9 @@ import numpy as np
 
 from tspswarm._core.streams import Purpose
 from tspswarm._functions.function import Function
+from tspswarm._keys.decoders.registry import DecoderChoice
 from tspswarm._problem.problem import Problem
+from tspswarm._swarm.optimizer import Optimizer
 
 Descriptions = dict[str, dict[str, Any]]  # By label.
 
@@ -25,6 +27,7 @@ class Settings:
     time_limit: float | None
     target: float | None
     diversity: bool
+    key_order: str = "file"  # The rule of format 1, which does not record it.
 
     @property
     def sizes(self) -> dict[str, Any]:
@@ -60,6 +63,15 @@ class StudyProblem:
         return self.problem.dim if isinstance(self.problem, Function) else len(self.bounds)
 
 
+@dataclass(frozen=True, eq=False)
+class Entrant:
+    """An algorithm with a decoder: one row of the tables."""
+
+    label: str
+    optimizer: Optimizer
+    decoder: DecoderChoice
+
+
 @dataclass(frozen=True)
 class Study:
     """The plain data that a study's folder holds about it. `sources` are files that no output may overwrite."""
@@ -71,6 +83,9 @@ class Study:
 
     def is_instance(self, problem: str) -> bool:
         return bool(self.problems[problem]["kind"] == "instance")
+
+    def decoder_of(self, algorithm: str) -> str:
+        return str(self.algorithms[algorithm].get("decoder", "sort"))
 
     @property
     def has_instances(self) -> bool:

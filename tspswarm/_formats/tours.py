@@ -125,6 +125,9 @@ def _stored_problem(data: dict[str, Any]) -> Problem:
     return Problem.from_coordinates(stored["coordinates"], name=data["instance"], **settings)
 
 
+_OPTIONAL_FIELDS = ("decoder", "key_order", "no_search_length")  # Files without them take the defaults.
+
+
 def _solution(data: dict[str, Any], problem: Problem) -> Solution:
     if data["problem"]["fingerprint"] != problem.fingerprint:
         raise InputError(f"It was saved for other cities or distances than those of {problem.name}.")
@@ -153,4 +156,5 @@ def _solution(data: dict[str, Any], problem: Problem) -> Solution:
         history=History.from_rows(np.column_stack([steps["iteration"], steps["evaluations"], steps["seconds"], best])),
         notes=tuple(data["notes"]),
         **{name: data[name] for name in names},
+        **{name: data[name] for name in _OPTIONAL_FIELDS if name in data},
     )

@@ -6,33 +6,38 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.threads import ThreadPool
-from tspswarm._keys.codec import Codec
+from tspswarm._keys.decoders.base import Decoder
+from tspswarm._keys.decoders.sort import Sort
 from tspswarm._tours.kicks import LOCAL, improve
 from tspswarm._tours.reduction import Reduction
 
 _BATCH = 200_000  # Keys between two looks at the clock.
-_KEPT = 20
+_KEPT = 20  # Half of the first population that crossover makes.
+_THREADS_FROM = 200  # Nodes. Below, threads would only wait for each other's turn in Python.
 
 
 class TourLength:
-    """An objective for a search. Given a reduction, it improves each tour and writes it back into its keys.
+    """An objective for a search. Given a reduction, it scores each tour after local search.
 
+    The improved tour is written back into its keys under `sort`; no other decoder can be undone.
     `on_start` is given the best cycle of the first batch before any improvement; `on_gain`, each new best.
     """
 
     def __init__(
         self,
-        codec: Codec,
+        decoder: Decoder,
         reduction: Reduction | None,
         pool: ThreadPool,
         on_start: Callable[[Ints], None],
         on_gain: Callable[[Ints], None],
     ) -> None:
-        self._codec, self._reduction, self._pool = codec, reduction, pool
+        self._decoder, self._reduction, self._pool = decoder, reduction, pool
         self._on_start: Callable[[Ints], None] | None = on_start
         self._on_gain = on_gain
-        self._best = np.inf
+        self.best = np.inf
         self._kept: dict[float, Ints] = {}
+        may_run_late = pool.clock.timed and not decoder.is_compiled
+        self._rows = 1 if may_run_late else max(_BATCH // decoder.route.cities, 1)
 
     @property
     def distinct_cycles(self) -> list[Ints]:
@@ -40,7 +45,7 @@ class TourLength:
         return [self._kept[length] for length in sorted(self._kept)]
 
     def __call__(self, keys: Floats, out: Floats) -> int:
-        rows = max(_BATCH // keys.shape[1], 1)
+        rows = self._rows
         if len(keys) <= rows:
             return self._evaluate(keys, out[: len(keys)])
         done = 0
@@ -50,22 +55,39 @@ class TourLength:
         return done
 
     def _evaluate(self, keys: Floats, out: Floats) -> int:
-        if self._on_start or not self._reduction:
-            self._codec.measure_keys(keys, out)
-        if self._on_start:
-            self._on_start(self._codec.decode(keys[out.argmin()][None])[0])
-            self._on_start = None
         if self._reduction:
-            self._improve(self._reduction, keys, cycles := self._codec.decode(keys))
-            self._codec.measure(cycles, out)
-            for row in out.argsort(kind="stable")[:_KEPT]:
-                self._kept.setdefault(out[row], cycles[row].copy())
-            self._kept = {length: self._kept[length] for length in sorted(self._kept)[:_KEPT]}
-        best = out.argmin()
-        if out[best] < self._best:
-            self._best = out[best]
-            self._on_gain(self._codec.decode(keys[best][None])[0])
+            cycle_of = self._measure_improved(self._reduction, keys, out)
+        else:
+            cycle_of = self._decoder.measure_keys(keys, out)
+        best = int(out.argmin())
+        if out[best] < self.best:
+            self.note_best(cycle_of(best), out[best])
         return len(keys)
+
+    def note_best(self, cycle: Ints, length: float) -> None:
+        self.best = length
+        self._report_start(cycle)
+        self._on_gain(cycle)
+
+    def _report_start(self, cycle: Ints) -> None:
+        if self._on_start:
+            self._on_start(cycle)
+            self._on_start = None
+
+    def _measure_improved(self, reduction: Reduction, keys: Floats, out: Floats) -> Callable[[int], Ints]:
+        decoder = self._decoder
+        cycles = decoder.decode(keys)
+        if self._on_start:
+            decoder.measure(cycles, out)
+            self._report_start(cycles[out.argmin()].copy())
+        self._improve(reduction, keys, cycles)
+        decoder.measure(cycles, out)
+        for row in out.argsort(kind="stable")[:_KEPT]:
+            self._kept.setdefault(out[row], cycles[row].copy())
+        self._kept = {length: self._kept[length] for length in sorted(self._kept)[:_KEPT]}
+        if isinstance(decoder, Sort):
+            return lambda row: decoder.decode(keys[row][None])[0]
+        return lambda row: cycles[row]
 
     def _improve(self, reduction: Reduction, keys: Floats, cycles: Ints) -> None:
         clock, no_draws = self._pool.clock, np.zeros(1, np.uint64)
@@ -75,9 +97,10 @@ class TourLength:
                 order = reduction.order(cycles[row])
                 improve(reduction.graph, order, LOCAL, 0, no_draws, clock.flag)
                 cycles[row] = reduction.cycle(order)
-                keys[row] = self._codec.encode(cycles[row])
+                if isinstance(self._decoder, Sort):
+                    keys[row] = self._decoder.encode(cycles[row])
 
-        if reduction.size < 200:  # Threads would only wait for each other's turn in Python.
+        if reduction.size < _THREADS_FROM:
             for row in range(len(keys)):
                 descend(row)
         else:

@@ -7,8 +7,9 @@ import numpy as np
 
 from tspswarm._core.arrays import Array, Ints
 from tspswarm._core.errors import InputError, nearest
+from tspswarm._core.jit import inlined
 from tspswarm._problem.fixed import link_fixed_edges
-from tspswarm._problem.metrics import Distances
+from tspswarm._problem.metrics import Distances, distance
 from tspswarm._problem.problem import Problem, distances_of
 
 _NAMES_SEARCHED = 20_000  # For a misspelt one. More would keep the message waiting for seconds.
@@ -92,6 +93,11 @@ class Route:
                     return f"does not start at {self._name(b)}" if a == self.gap else f"does not end at {self._name(a)}"
                 return f"leaves out the fixed edge from {self._name(a)} to {self._name(b)}"
         return None
+
+
+@inlined
+def leg(distances: Distances, gap: int, a: int, b: int) -> float:
+    return 0.0 if gap in (a, b) else distance(distances, a, b)
 
 
 def _find_city(problem: Problem, label: Hashable) -> int:

@@ -35,6 +35,7 @@ class Solution:
     `tour` lists each city once, as 0-based indices. Unless `open`, the route returns to its first city.
     `iterations` and `evaluations` count the optimizer's work only. `notes` holds what a reader should know.
     `method` names everything that ran, such as "issa + local search + Lin-Kernighan".
+    `no_search_length` is what the `decoder` makes of equal keys; None if that tour uses a missing road.
     """
 
     problem: Problem
@@ -54,6 +55,9 @@ class Solution:
     notes: tuple[str, ...] = ()
     method: str = ""
     _snapshots: tuple[tuple[str, Ints], ...] = ()
+    decoder: str = "sort"
+    key_order: str = "file"
+    no_search_length: float | None = None
 
     @property
     def labels(self) -> list[Hashable]:
@@ -108,6 +112,7 @@ class Solution:
     def _repr_html_(self) -> str:
         facts: list[tuple[str, object]] = [("Problem", f"{self.problem.name}: {summary_of(self.problem)}")]
         facts += [("Path length" if self.open else "Length", verdict_of(self)), ("Seed", self.seed)]
+        facts += [("Decoder", decoding_of(self))]
         facts += [("Lower bound", number(self.lower_bound))] if self.lower_bound is not None else []
         facts += [
             (s.name, f"{number(s.length) if s.length is not None else 'no route'} at {s.seconds:.2f} s")
@@ -145,9 +150,16 @@ def verdict_of(solution: Solution) -> str:
     return f"{length}, optimal" if proved or solution.gap_percent == 0 else length
 
 
+def decoding_of(solution: Solution) -> str:
+    """The decoder, and how much of the result is its own work."""
+    if solution.no_search_length is None:
+        return solution.decoder
+    return f"{solution.decoder}, which gives {number(solution.no_search_length)} with no search"
+
+
 _FIELDS = (
     *("algorithm", "refine", "method", "seed", "open", "length", "optimum", "gap_percent", "lower_bound"),
-    *("seconds", "iterations", "evaluations", "stop_reason"),
+    *("seconds", "iterations", "evaluations", "stop_reason", "decoder", "key_order", "no_search_length"),
 )
 
 

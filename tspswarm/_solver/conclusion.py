@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tspswarm._core.errors import InputError
-from tspswarm._keys.codec import Codec
+from tspswarm._keys.chains import Chains
 from tspswarm._problem.solution import Solution
 from tspswarm._solver.plan import Options, Plan
 from tspswarm._solver.run import Run
@@ -14,7 +14,7 @@ from tspswarm._solver.run import Run
 def conclude(run: Run, options: Options, plan: Plan) -> Solution:
     route, clock, log = run.route, run.clock, run.log
     if run.tour is None:  # Ctrl-C came before any stage had one.
-        run.offer("file order", Codec(route).decode(np.zeros((1, route.cities)))[0])
+        run.offer("file order", Chains(route).expand(np.arange(route.cities)[None])[0])
     assert run.tour is not None
     if run.length == math.inf:
         if clock.interrupted:
@@ -31,6 +31,9 @@ def conclude(run: Run, options: Options, plan: Plan) -> Solution:
         algorithm=str(options.optimizer),
         refine=options.refine,
         method=log.method,
+        decoder=options.decoder.name,
+        key_order=options.key_order,
+        no_search_length=None if run.no_search_length == math.inf else run.no_search_length,
         seed=run.seed,
         seconds=clock.elapsed(),
         iterations=log.iterations,

@@ -6,11 +6,13 @@ Sizes are in cities for the optimizer, and in nodes of the graph for the tour en
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from tspswarm._core.arrays import Ints
 from tspswarm._core.budget import Budget
 from tspswarm._core.cores import count_jobs
 from tspswarm._core.errors import InputError
+from tspswarm._keys.decoders.registry import DecoderChoice
 from tspswarm._problem.metrics import MATRIX
 from tspswarm._problem.route import Route
 from tspswarm._solver.stages.base import PlannedStage
@@ -26,8 +28,10 @@ from tspswarm._solver.stages.lin_kernighan import LinKernighan
 from tspswarm._solver.stages.regional_descent import RegionalDescent
 from tspswarm._solver.stages.regional_kicks import RegionalKicks
 from tspswarm._solver.stages.swarm import Swarm
+from tspswarm._solver.stages.tour_swarm import TourSwarm
 from tspswarm._swarm.loop import DEFAULT_ITERATIONS, DEFAULT_POPULATION, checked_population
 from tspswarm._swarm.optimizer import Optimizer
+from tspswarm._swarm.tour_ssa import TourSSA
 from tspswarm._tours.kicks import DEEP, LOCAL
 from tspswarm._tours.reduction import count_nodes
 
@@ -39,6 +43,9 @@ _BOUND_UP_TO = 20_000  # Each 1-tree takes quadratic time: about a second here.
 _BOUND_SHARE = 0.35  # Most of the time stays with the search.
 
 _LOCAL_ITERATIONS = 50  # A tenth of the papers' number, since local search makes each far dearer.
+# tour-ssa alone. Its flock agrees after some 15 trials for each pair of cities; the rest is for scattering again.
+_TRIALS_A_PAIR, _FEWEST_TRIALS, _MOST_TRIALS = 50, 300_000, 30_000_000  # From a fifth of a second to half a minute.
+_BIRDS = 50  # Fewer agree sooner, on longer tours.
 # Under `full` the optimizer adds nothing that the engine would not find, so its stage is kept short.
 _SWARM_SHARE, _REQUESTED_SWARM_SHARE = 0.05, 0.5  # Of a time limit; the second if the user sized the stage.
 _SWARM_KEYS = 8000  # In its whole population, which keeps the cost of an iteration level.
@@ -63,6 +70,8 @@ class Options:
     """What the user asked of `solve`, once checked."""
 
     optimizer: Optimizer
+    decoder: DecoderChoice
+    key_order: str
     refine: str
     population: int | None
     budget: Budget
@@ -83,6 +92,7 @@ class Plan:
 def make_plan(route: Route, options: Options) -> Plan:
     if options.bound and route.cities > _BOUND_UP_TO:
         raise InputError(f"The lower bound is limited to {_BOUND_UP_TO:,} cities, and there are {route.cities:,}.")
+    options.decoder.check_size(route.cities)
     full, tiny = options.refine == "full", route.cities <= _EXHAUSTIVE_UP_TO
     threads = count_jobs(options.jobs) if count_nodes(route) > _THREADS_ABOVE else 1
     swarm = _short_swarm(route, options) if full else _whole_swarm(route, options)
@@ -91,7 +101,7 @@ def make_plan(route: Route, options: Options) -> Plan:
         stages.append(InitialTour(tour=options.initial, time_share=None))
     if swarm.local_search or ((full or options.bound) and not tiny):
         stages.append(CandidateGraph(time_share=None))
-    if full and route.cities > _RANDOM_KEYS_UP_TO:
+    if full and _starts_constructed(route, options):
         patience = _CONSTRUCTION_SHARE * (options.budget.time_limit or math.inf)
         stages.append(Construction(count=swarm.population, patience=patience, time_share=None))
     if options.bound:
@@ -106,10 +116,14 @@ def make_plan(route: Route, options: Options) -> Plan:
 
 def _whole_swarm(route: Route, options: Options) -> Swarm:
     local = options.refine == "local"
-    budget = options.budget.or_iterations(_LOCAL_ITERATIONS if local else DEFAULT_ITERATIONS)
-    return Swarm(
-        optimizer=options.optimizer,
-        population=checked_population(options.optimizer, options.population, route.cities),
+    budget, population = options.budget, options.population
+    if isinstance(options.optimizer, TourSSA) and options.decoder.is_sort and not local:
+        budget = budget.or_evaluations(min(max(_TRIALS_A_PAIR * route.cities**2, _FEWEST_TRIALS), _MOST_TRIALS))
+        population = _BIRDS if population is None else population
+    budget = budget.or_iterations(_LOCAL_ITERATIONS if local else DEFAULT_ITERATIONS)
+    return _swarm(
+        options,
+        population=checked_population(options.optimizer, population, route.cities),
         budget=replace(budget, target=None),
         local_search=local and route.cities > 2,
         opening="starting keys",
@@ -122,15 +136,24 @@ def _short_swarm(route: Route, options: Options) -> Swarm:
     if population is None:
         usual = min(DEFAULT_POPULATION, _SWARM_KEYS // cities)
         population = max(usual, _by_size(_SMALLEST_SWARM, cities), options.optimizer.min_population)
-    return Swarm(
-        optimizer=options.optimizer,
+    return _swarm(
+        options,
         population=checked_population(options.optimizer, population, cities),
         budget=Budget(budget.iterations, budget.evaluations).or_iterations(_by_size(_SWARM_ITERATIONS, cities)),
         local_search=_EXHAUSTIVE_UP_TO < cities <= _LOCAL_SEARCH_UP_TO,
-        opening="constructed keys" if cities > _RANDOM_KEYS_UP_TO else "starting keys",
+        opening="constructed keys" if _starts_constructed(route, options) else "starting keys",
         is_last=False,
         time_share=_REQUESTED_SWARM_SHARE if budget.iterations or budget.evaluations else _SWARM_SHARE,
     )
+
+
+def _starts_constructed(route: Route, options: Options) -> bool:
+    return route.cities > _RANDOM_KEYS_UP_TO and options.decoder.is_sort
+
+
+def _swarm(options: Options, **sizes: Any) -> Swarm:
+    kind = TourSwarm if isinstance(options.optimizer, TourSSA) else Swarm
+    return kind(optimizer=options.optimizer, decoder=options.decoder, key_order=options.key_order, **sizes)
 
 
 def _engine(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:

@@ -29,11 +29,12 @@ class Run:
         self.length: float = math.inf
         self.spare: list[Ints] = []  # Cycles that the next search may start from.
         self.lower_bound: float | None = None
+        self.no_search_length: float | None = None  # What the decoder makes of equal keys.
         self.reduction: Reduction | None = None
         self.share: float | None = None  # Of the engine's work, where no time limit tells it.
         self.first_seconds = math.inf  # When there first was a tour.
         self.descent_seconds = 0.0  # What it took to reach a local optimum: a measure of this machine.
-        self._target = target
+        self.target = target
         self._price = math.inf
         self._incumbent: tuple[Nodes, int] | None = None
 
@@ -54,7 +55,7 @@ class Run:
             self._incumbent = None
             self.first_seconds = min(self.first_seconds, self.clock.elapsed())
             self.log.note_tour(stage, tour)
-            if self._target is not None and length <= self._target:
+            if self.target is not None and length <= self.target:
                 self.clock.stop("target")
 
     def offer(self, stage: str, cycle: Ints | None, searches: bool = True) -> None:

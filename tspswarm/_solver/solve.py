@@ -1,9 +1,9 @@
 """`solve`: from a problem to a solution."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
-from tspswarm._core.arrays import Ints
+from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.bar import with_bar
 from tspswarm._core.budget import Budget
 from tspswarm._core.clock import Clock
@@ -14,6 +14,8 @@ from tspswarm._core.streams import choose_seed
 from tspswarm._core.threads import ThreadPool
 from tspswarm._formats.load import load
 from tspswarm._formats.tours import as_tour
+from tspswarm._keys.decoders.registry import choose_decoder
+from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.route import Route
 from tspswarm._problem.solution import Solution
 from tspswarm._solver.conclusion import conclude
@@ -28,6 +30,8 @@ def solve(
     algorithm: registry.Algorithm = "issa",
     *,
     refine: str = "full",
+    decoder: str | Callable[[Floats], Any] = "sort",
+    key_order: str = "shuffled",
     seed: int | None = None,
     jobs: int | None = None,
     time_limit: float | None = None,
@@ -47,6 +51,9 @@ def solve(
 
     refine: "none" runs the optimizer on random keys alone; "local" improves each of its tours by 2-opt and
         Or-opt; "full" follows a short run of that with the tour engine.
+    decoder: how keys become a tour: "sort", "insertion", "greedy", "nearest", or your function from one key for
+        each city to a permutation of their indices.
+    key_order: "shuffled" deals the keys to the cities by the seed; with "file", the input's order breaks ties.
     time_limit, target: end the whole search. iterations, evaluations, population: size the optimizer's stage.
     open, start, end: a path instead of a round trip, and its ends by label. `start` alone turns a round trip.
     initial: a tour to start from, as indices, a `Solution` or a file. The result is never worse.
@@ -60,6 +67,8 @@ def solve(
         budget=Budget.checked(iterations, evaluations, time_limit, target),
         refine=one_of("refinement", refine, REFINEMENTS),
         optimizer=registry.algorithm(algorithm),
+        decoder=choose_decoder(decoder),
+        key_order=one_of("key order", key_order, KEY_ORDERS),
         population=population,
         initial=None if initial is None else _checked_initial(initial, route),
         bound=bound,

@@ -7,11 +7,14 @@ import numpy as np
 
 from tspswarm._core.budget import Budget
 from tspswarm._core.history import Progress
-from tspswarm._keys.codec import Codec
+from tspswarm._keys.decoders.base import Decoder
+from tspswarm._keys.decoders.registry import DecoderChoice
+from tspswarm._keys.decoders.sort import Sort
 from tspswarm._keys.objective import TourLength
+from tspswarm._keys.order import cities_of_keys
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
-from tspswarm._swarm.loop import drive
+from tspswarm._swarm.loop import Outcome, drive
 from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.search import Search
 
@@ -20,12 +23,14 @@ from tspswarm._swarm.search import Search
 class Swarm(PlannedStage):
     """It starts from the spare tours, and leaves its own runners-up in their place.
 
-    local_search: whether each tour is improved and written back into its keys.
+    local_search: whether each tour is improved before it is measured.
     opening: what the output calls its first population.
     is_last: whether its progress is that of the whole run.
     """
 
     optimizer: Optimizer
+    decoder: DecoderChoice
+    key_order: str
     population: int
     budget: Budget
     local_search: bool
@@ -36,20 +41,33 @@ class Swarm(PlannedStage):
         """There must be a tour, however short the time."""
         return not run.clock.interrupted
 
+    @property
+    def method(self) -> str:
+        parts = [str(self.optimizer)]
+        if not self.decoder.is_sort:
+            parts.append(f"{self.decoder.name} decoder")
+        if self.local_search:
+            parts.append("local search")
+        return " + ".join(parts)
+
     def advance(self, run: Run) -> None:
-        name = f"{self.optimizer} + local search" if self.local_search else str(self.optimizer)
-        codec = Codec(run.route)
-        starts = np.array([codec.encode(cycle) for cycle in run.spare[: self.population]]) if run.spare else None
-        on_start, on_gain = partial(run.keep, self.opening, searches=False), partial(run.keep, name)
-        objective = TourLength(codec, run.reduction if self.local_search else None, run.pool, on_start, on_gain)
+        decoder = self.decoder.build(run.route, cities_of_keys(run.route.cities, self.key_order, run.seed))
+        run.no_search_length = run.route.length(run.route.tour(decoder.without_search()))
+        on_start, on_gain = partial(run.keep, self.opening, searches=False), partial(run.keep, self.method)
+        objective = TourLength(decoder, run.reduction if self.local_search else None, run.pool, on_start, on_gain)
+        done, history = self.search(run, decoder, objective)
+        run.log.note_optimizer(history, done, run.route.impassable)
+        run.keep(self.method, None)
+        run.spare = objective.distinct_cycles[1:]
 
-        def relay(progress: Progress) -> None:
-            share = progress.share if self.is_last else None
-            run.call_back(replace(progress, stage=name, best=run.length, share=share))
-
+    def search(self, run: Run, decoder: Decoder, objective: TourLength) -> Outcome:
+        starts = None
+        if run.spare and isinstance(decoder, Sort):
+            starts = np.array([decoder.encode(cycle) for cycle in run.spare[: self.population]])
         edge = np.ones(run.route.cities)
         search = Search(objective, -edge, edge, self.population, self.budget, run.seed, run.clock, starts)
-        done, history = drive(self.optimizer, search, self.budget, run.clock, relay if run.callback else None)
-        run.log.note_optimizer(history, done, run.route.impassable)
-        run.keep(name, None)
-        run.spare = objective.distinct_cycles[1:]
+        return drive(self.optimizer, search, self.budget, run.clock, partial(self.relay, run) if run.callback else None)
+
+    def relay(self, run: Run, progress: Progress) -> None:
+        share = progress.share if self.is_last else None
+        run.call_back(replace(progress, stage=self.method, best=run.length, share=share))

@@ -1,0 +1,56 @@
+"""The rows of a study: every algorithm with every decoder."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+from tspswarm._core.errors import InputError
+from tspswarm._experiments.study import Entrant, StudyProblem
+from tspswarm._keys.decoders.registry import choose_decoder
+from tspswarm._swarm import registry
+from tspswarm._swarm.tour_ssa import TourSSA
+
+
+def find_entrants(algorithms: Any, decoders: Any, problems: list[StudyProblem]) -> list[Entrant]:
+    """A label names its decoder unless that is `sort`, so that a stored study can be extended by another."""
+    optimizers = [registry.algorithm(item) for item in _several("algorithm", algorithms)]
+    choices = [choose_decoder(item) for item in _several("decoder", decoders)]
+    _check_distinct("algorithms", map(str, optimizers), "Drop one, or give it a label of its own.")
+    _check_distinct("decoders", (choice.name for choice in choices), "Drop one, or give its function another name.")
+    entrants = [
+        Entrant(str(optimizer) if choice.is_sort else f"{optimizer} ({choice.name})", optimizer, choice)
+        for choice in choices
+        for optimizer in optimizers
+    ]
+    _check_distinct("rows", (entrant.label for entrant in entrants), "Give one a label of its own.")
+    for problem in problems:
+        for entrant in entrants:
+            _check_fit(entrant, problem)
+    return entrants
+
+
+def _several(what: str, given: Any) -> list[Any]:
+    items = given.split(",") if isinstance(given, str) else given
+    items = list(items) if isinstance(items, Iterable) else [items]
+    if not items:
+        raise InputError(f"There is no {what} to compare.")
+    return items
+
+
+def _check_distinct(what: str, labels: Iterable[str], advice: str) -> None:
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"Two {what} are called {label!r}. {advice}")
+
+
+def _check_fit(entrant: Entrant, problem: StudyProblem) -> None:
+    if problem.is_instance:
+        entrant.decoder.check_size(problem.dim)
+    elif not entrant.decoder.is_sort:
+        raise InputError(
+            f"The {entrant.decoder.name} decoder applies only to instances, and {problem.label} is a function."
+        )
+    elif isinstance(entrant.optimizer, TourSSA):
+        raise InputError(
+            f"{entrant.optimizer} moves tours by reversals, so it cannot minimise the function {problem.label}."
+        )
