@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tspswarm._keys.codec import Codec
 
 import tspswarm as ts
+from tspswarm._keys.decoders.sort import Sort
 from tspswarm._keys.sorting import sort_keys
 from tspswarm._problem.route import Route
 
@@ -26,15 +26,32 @@ def test_lengths_match_numpy(seed, count, size):
     rng = np.random.default_rng(seed)
     matrix, lengths = rng.random((size, size)) * (1 - np.eye(size)), np.empty(count)
     for keys in (rng.uniform(-1, 1, (count, size)), 0.3 + rng.integers(0, 99, (count, size)) * 2.0**-54):
-        Codec(Route(ts.Problem.from_matrix(matrix))).measure_keys(keys, lengths)
-        tours = keys.argsort(axis=1, kind="stable")
+        cities = rng.permutation(size)
+        Sort(Route(ts.Problem.from_matrix(matrix)), cities).measure_keys(keys, lengths)
+        tours = cities[keys.argsort(axis=1, kind="stable")]
         assert lengths == pytest.approx(matrix[tours, np.roll(tours, -1, axis=1)].sum(axis=1))
 
 
-def test_tied_keys_give_the_file_order():
-    codec, length = Codec(Route(ts.load("eil51"))), np.empty(1)
-    codec.measure(codec.decode(np.ones((1, 51))), length)
-    assert length[0] == 1308
+def test_only_the_file_key_order_lets_tied_keys_give_the_files_tour():
+    assert ts.solve("eil51", "ssa", refine="none", key_order="file", seed=1).no_search_length == 1308
+    lengths = {
+        seed: {ts.solve("eil51", a, refine="none", iterations=1, seed=seed).no_search_length for a in ("ssa", "de")}
+        for seed in range(3)
+    }
+    assert [len(same_seed) for same_seed in lengths.values()] == [1, 1, 1]
+    assert len(set.union({1308}, *lengths.values())) == 4
+
+
+@pytest.mark.parametrize("algorithm", ["ssa", "issa", "missa", "gssa", "wssa", "msca"])
+def test_listing_a_circle_in_order_does_not_help(algorithm):
+    angles = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    listed = 1000 * np.column_stack([np.cos(angles), np.sin(angles)])
+    circles = [ts.Problem.from_coordinates(listed, name="listed")]
+    circles.append(ts.Problem.from_coordinates(np.random.default_rng(0).permutation(listed), name="shuffled"))
+    in_order, shuffled = (
+        r["mean"] for r in ts.compare(circles, algorithm, runs=20, iterations=100, seed=1, jobs=1).results
+    )
+    assert in_order == pytest.approx(shuffled, rel=0.1)
 
 
 @given(seeds, st.integers(2, 12), st.booleans(), st.booleans(), st.booleans(), st.booleans())
@@ -44,13 +61,13 @@ def test_keys_keep_the_rules_and_survive_a_round_trip(seed, size, directed, open
     fixed = [path[i : i + 2] for i in range(size - 1) if rng.random() < 0.4]
     problem = ts.Problem.from_matrix(matrix if directed else matrix + matrix.T, fixed_edges=fixed)
     route = Route(problem, open, path[0] + 1 if start else None, path[-1] + 1 if end else None)
-    codec, lengths = Codec(route), np.empty(5)
-    cycles = codec.decode(rng.uniform(-1, 1, (5, size)))
-    codec.measure(cycles, lengths)
+    sort, lengths = Sort(route, rng.permutation(size)), np.empty(5)
+    cycles = sort.decode(rng.uniform(-1, 1, (5, size)))
+    sort.measure(cycles, lengths)
     for cycle, length in zip(cycles, lengths, strict=True):
         assert route.broken_rule(route.tour(cycle)) is None
         assert problem.tour_length(route.tour(cycle), open=route.open) == length
-        keys = codec.encode(np.roll(cycle if directed else cycle[::-1], 3))
-        again = route.tour(codec.decode(keys[None])[0])
+        keys = sort.encode(np.roll(cycle if directed else cycle[::-1], 3))
+        again = route.tour(sort.decode(keys[None])[0])
         assert problem.tour_length(again, open=route.open) == pytest.approx(length)
         assert np.abs(keys).max() <= 1
