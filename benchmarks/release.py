@@ -57,7 +57,8 @@ def versions() -> Iterator[tuple[Version, Version]]:
         for path in (old, new):
             path.mkdir()
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(source, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(source, filter="data")
         yield Version(source, old), Version(ROOT, new)
 
 

@@ -5,6 +5,11 @@ from hypothesis import strategies as st
 from routes import random_route
 
 import tspswarm as ts
+from tspswarm._core.streams import new_stream
+from tspswarm._flock.birds import new_birds, settle
+from tspswarm._flock.flight import fly, propose_cycles
+from tspswarm._flock.trial import Habits
+from tspswarm._keys.decoders.sort import Sort
 from tspswarm._problem.route import Route
 
 seeds = st.integers(0, 2**32)
@@ -29,18 +34,31 @@ def test_a_toll_on_each_city_changes_nothing(kind):
 
 
 def test_every_trial_is_one_evaluation_of_a_whole_tour():
-    """A user's decoder is given each trial in full, so the compiled sums of changes must lead to the same run."""
     calls = []
 
     def counted(keys):
         calls.append(None)
         return np.argsort(keys)
 
-    options = {"evaluations": 5003, "population": 20, "seed": 4}
-    direct, decoded = alone("eil51", **options), alone("eil51", decoder=counted, **options)
-    assert direct.evaluations == decoded.evaluations == len(calls) - 1 == 5003  # One call is for "no search".
-    assert direct.length == decoded.length
-    assert direct.stop_reason == "evaluations"
+    solution = alone("eil51", decoder=counted, evaluations=1003, population=20, seed=4)
+    assert solution.evaluations == len(calls) - 1 == 1003  # One call is for the length with no search.
+    assert solution.stop_reason == "evaluations"
+
+
+@given(seeds, st.integers(4, 30))
+def test_sums_of_changes_are_the_lengths_of_whole_trials(seed, size):
+    rng = np.random.default_rng(seed)
+    problem, shape = random_route(rng, size)
+    route, habits = Route(problem, **shape), Habits(0.2, 0.2, 0.5, 1)
+    birds, trials = new_birds(6, route.links, route.directed, 5), np.empty((6, route.size), np.int64)
+    for bird, cycle in enumerate(Sort(route, np.arange(size)).decode(rng.random((6, size)))):
+        settle(birds, bird, cycle, route.price(route.tour(cycle)))
+    for turn in range(10):
+        before = birds.lengths.copy()
+        propose_cycles(birds, habits, new_stream(turn), trials)
+        fly(birds, habits, route.distances, route.gap, 6, -np.inf, np.empty(6), new_stream(turn))
+        assert birds.lengths.tolist() == np.minimum(before, [route.price(route.tour(t)) for t in trials]).tolist()
+        assert birds.lengths.tolist() == [route.price(route.tour(order)) for order in birds.orders]
 
 
 @settings(max_examples=150)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspswarm._core.arrays import Floats, Ints, Nodes
+from tspswarm._core.arrays import Floats, Ints, Nodes, signed, unsigned
 from tspswarm._core.jit import helper, inlined, lean_kernel
 
 # A step is a row of whole numbers. It cuts the order after the places LOW < MIDDLE <= HIGH, and reverses the one
@@ -58,7 +58,7 @@ def wrapped(place: int, size: int) -> int:
 
 @inlined
 def _note_neighbours(birds: Birds, bird: int, city: int) -> None:
-    size, place = birds.orders.shape[1], np.int64(birds.places[bird, city])
+    size, place = birds.orders.shape[1], signed(birds.places[bird, city])
     birds.neighbours[city, 2 * bird] = birds.orders[bird, wrapped(place + 1, size)]
     birds.neighbours[city, 2 * bird + 1] = birds.orders[bird, wrapped(place - 1, size)]
 
@@ -99,7 +99,7 @@ def adopt(birds: Birds, bird: int) -> None:
 def _reverse(birds: Birds, bird: int, first: int, last: int) -> None:
     order, places = birds.orders[bird], birds.places[bird]
     while first < last:
-        a, b = order[np.uint64(first)], order[np.uint64(last)]
-        order[np.uint64(first)], order[np.uint64(last)] = b, a
+        a, b = order[unsigned(first)], order[unsigned(last)]
+        order[unsigned(first)], order[unsigned(last)] = b, a
         places[a], places[b] = last, first
         first, last = first + 1, last - 1

@@ -1,8 +1,6 @@
 """Generations of trials: every bird proposes one, and then keeps it unless it is longer."""
 
-import numpy as np
-
-from tspswarm._core.arrays import Array, Floats, Ints
+from tspswarm._core.arrays import Array, Floats, Ints, unsigned
 from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._flock.birds import CITIES, HIGH, MIDDLE, Birds, adopt, moved
 from tspswarm._flock.trial import Habits, propose
@@ -70,4 +68,4 @@ def propose_cycles(birds: Birds, habits: Habits, stream: Array, cycles: Ints) ->
             place = origin
             for k in range(birds.counts[bird]):
                 place = moved(birds.steps[bird, k], place)
-            cycles[bird, np.uint64(place)] = birds.orders[bird, origin]
+            cycles[bird, unsigned(place)] = birds.orders[bird, origin]

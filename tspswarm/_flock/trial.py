@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Ints
+from tspswarm._core.arrays import Array, Ints, signed, unsigned
 from tspswarm._core.jit import inlined
 from tspswarm._core.streams import below, uniform
 from tspswarm._flock.birds import CITIES, HIGH, LOW, MIDDLE, Birds, moved, unmoved, wrapped
@@ -86,7 +86,7 @@ def _choose_guide(birds: Birds, habits: Habits, bird: int, stream: Array) -> int
 
 @inlined
 def _neighbour(birds: Birds, bird: int, city: int, side: int) -> int:
-    return np.int64(birds.neighbours[np.uint64(city), np.uint64(2 * bird + side)])
+    return signed(birds.neighbours[unsigned(city), unsigned(2 * bird + side)])
 
 
 @inlined
@@ -160,7 +160,7 @@ def _exchange(
 
 @inlined
 def _place(view: _View, city: int) -> int:
-    place = np.int64(view.birds.places[np.uint64(view.bird), np.uint64(city)])
+    place = signed(view.birds.places[unsigned(view.bird), unsigned(city)])
     for k in range(view.taken):
         place = moved(view.steps[k], place)
     return place
@@ -170,8 +170,8 @@ def _place(view: _View, city: int) -> int:
 def _city(view: _View, here: int, offset: int) -> int:
     place = wrapped(here + offset, view.birds.orders.shape[1])
     for k in range(view.taken - 1, -1, -1):
-        place = unmoved(view.steps[np.uint64(k)], place)
-    return np.int64(view.birds.orders[np.uint64(view.bird), np.uint64(place)])
+        place = unmoved(view.steps[unsigned(k)], place)
+    return signed(view.birds.orders[unsigned(view.bird), unsigned(place)])
 
 
 @inlined
@@ -188,7 +188,7 @@ def _is_fixed(birds: Birds, a: int, b: int) -> bool:
 @inlined
 def _is_in_flock(birds: Birds, a: int, b: int) -> bool:
     """Found without a branch, so that one instruction looks at many birds."""
-    row, wanted, either_side = birds.neighbours[np.uint64(a)], np.uint32(b), not birds.directed
+    row, wanted, either_side = birds.neighbours[unsigned(a)], np.uint32(b), not birds.directed
     found = False
     for k in range(row.size):
         found |= (row[k] == wanted) & (either_side | (k & 1 == 0))

@@ -91,7 +91,7 @@ class DecodedFlock(_Flock):
             cycles = self._sort.decode(keys)
         changes = lengths - birds.lengths[: len(lengths)]
         margins = self._tie * np.abs(lengths)
-        for bird in np.flatnonzero(changes <= margins):
+        for bird in np.flatnonzero(changes <= margins).tolist():
             settle(birds, bird, cycles[bird], lengths[bird])
         self._idle = 0 if (changes < -margins).any() else self._idle + len(lengths)
         return len(lengths)

@@ -152,7 +152,7 @@ def _starts_constructed(route: Route, options: Options) -> bool:
 
 
 def _swarm(options: Options, **sizes: Any) -> Swarm:
-    kind = TourSwarm if isinstance(options.optimizer, TourSSA) else Swarm
+    kind: type[Swarm] = TourSwarm if isinstance(options.optimizer, TourSSA) else Swarm
     return kind(optimizer=options.optimizer, decoder=options.decoder, key_order=options.key_order, **sizes)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Floats, Ints
+from tspswarm._core.arrays import Array, Floats, Ints, unsigned
 from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._keys.decoders.table import Table, TableDecoder
 
@@ -119,8 +119,8 @@ def _cheapest(table: Table, paths: _Paths, lowest: float, port: int, best: Edge)
 def _better(table: Table, paths: _Paths, port: int, other: int, best: Edge) -> Edge:
     """The edge from a port to another slot, if that is allowed and precedes `best`; else `best`."""
     slot, leaves = port >> 1, port & 1
-    reached = 2 * other + (1 - leaves if table.directed else int(not paths.is_free[np.uint64(2 * other)]))
-    if not paths.is_free[np.uint64(reached)] or reached == paths.far_end[port]:
+    reached = 2 * other + (1 - leaves if table.directed else int(not paths.is_free[unsigned(2 * other)]))
+    if not paths.is_free[unsigned(reached)] or reached == paths.far_end[port]:
         return best
     forward = leaves == 1 if table.directed else slot < other
     road = table.out_of[slot, other] if leaves else table.into[slot, other]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tspswarm._core.arrays import Floats, Ints, Nodes
+from tspswarm._core.arrays import Floats, Ints, Nodes, signed, unsigned
 from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._keys.decoders.table import Table, TableDecoder
 from tspswarm._keys.sorting import sort_keys
@@ -38,7 +38,7 @@ def _insert_all(table: Table, orders: Ints, legs: _Legs, entries: Ints) -> None:
         slot = _build(table, orders[row], legs)
         for k in range(entries.shape[1]):
             entries[row, k] = slot
-            slot = np.int64(legs.destinations[legs.leaving[table.exits[slot]]])
+            slot = signed(legs.destinations[legs.leaving[table.exits[slot]]])
 
 
 @inlined
@@ -65,8 +65,8 @@ def _build(table: Table, order: Ints, legs: _Legs) -> int:
                     leg, entry, exit = other_leg, exit, entry
             if count % _CANDIDATES_FROM == 0:
                 longest = _longest(legs, count)
-        onward = _set_leg(table, legs, count, exit, np.int64(legs.destinations[leg]))
-        longest = max(longest, onward, _set_leg(table, legs, leg, np.int64(legs.origins[leg]), entry))
+        onward = _set_leg(table, legs, count, exit, signed(legs.destinations[leg]))
+        longest = max(longest, onward, _set_leg(table, legs, leg, signed(legs.origins[leg]), entry))
         count += 1
     return first
 
@@ -81,9 +81,9 @@ def _set_leg(table: Table, legs: _Legs, leg: int, origin: int, destination: int)
 
 @inlined
 def _added(table: Table, legs: _Legs, leg: int, entry: int, exit: int) -> float:
-    at = np.uint64(leg)
-    there = table.into[np.uint64(entry), legs.origins[at]]
-    return there + table.out_of[np.uint64(exit), legs.destinations[at]] - legs.costs[at]
+    at = unsigned(leg)
+    there = table.into[unsigned(entry), legs.origins[at]]
+    return there + table.out_of[unsigned(exit), legs.destinations[at]] - legs.costs[at]
 
 
 @inlined
@@ -105,7 +105,7 @@ def _best_nearby(table: Table, legs: _Legs, slot: int, longest: float) -> int:
     for k in range(table.near.shape[1]):
         if 2 * table.near_cost[slot, k] - longest > least:  # Both ends of any leg not yet seen are this far off.
             return best
-        other = np.uint64(table.near[slot, k])
+        other = unsigned(table.near[slot, k])
         for leg in (legs.leaving[other], legs.entering[other]):
             if leg >= 0:
                 added = _added(table, legs, leg, slot, slot)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tspswarm._core.arrays import Floats, Ints
+from tspswarm._core.arrays import Floats, Ints, unsigned
 from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._keys.decoders.table import Table, TableDecoder
 
@@ -39,7 +39,7 @@ def _cheapest(table: Table, tolls: Floats, lowest: float, origin: int) -> int:
         if table.near_cost[origin, k] + lowest > least:
             return best
         slot = table.near[origin, k]
-        cost = table.out_of[origin, np.uint64(slot)] + tolls[np.uint64(slot)]
+        cost = table.out_of[origin, unsigned(slot)] + tolls[unsigned(slot)]
         if cost < least or (cost == least and slot < best):
             best, least = slot, cost
     least = np.inf
