@@ -134,19 +134,6 @@ def generated() -> None:
             row(name, *(f"{gap(group, best):.4f}" for group in results))
 
 
-def swarm() -> None:
-    names = ("kroA100", "pr1002", "fnl4461")
-    heading("What the swarm contributes, 2 s: percent above the optimum", "refine", "algorithm", *names)
-    for refine in ("none", "local", "full"):
-        for algorithm in ("issa", "ssa", "random"):
-            found = (
-                [ts.solve(corpus()[name]["file"], algorithm, refine=refine, seed=seed, time_limit=2) for seed in SEEDS]
-                for name in names
-            )
-            gaps = (mean(s.gap_percent for s in group) for group in found)
-            row(refine, algorithm, *(f"{value:.0f}" if value > 20 else f"{value:.3f}" for value in gaps))
-
-
 def unlimited() -> None:
     heading("With no budget, seed 1", "instance", "percent above", "seconds", "--bound: percent below", "its seconds")
     for name in ("pr1002", "fl1577", "rl11849"):
@@ -162,7 +149,7 @@ def unlimited() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (six, small, large, million, generated, swarm, unlimited)}
+    parts = {part.__name__: part for part in (six, small, large, million, generated, unlimited)}
     print(machine())
     for part in [parts[name] for name in sys.argv[1:] or parts]:
         ts.solve("ch150", seed=1, time_limit=0.2)  # Compiles, if that is still to do.

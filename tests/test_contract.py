@@ -10,7 +10,13 @@ from tspswarm._swarm.registry import ALGORITHMS
 
 pytestmark = [
     pytest.mark.parametrize(
-        "name", [*ALGORITHMS, "abc:quick=true:limit=1", "msca:start=diagonal", "issa:extras=centroid-shift"]
+        "name",
+        [
+            *(name for name in ALGORITHMS if name != "tour-ssa"),
+            "abc:quick=true:limit=1",
+            "msca:start=diagonal",
+            "issa:extras=centroid-shift",
+        ],
     ),
     pytest.mark.filterwarnings("error"),
 ]

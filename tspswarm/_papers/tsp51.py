@@ -4,26 +4,39 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from tspswarm._core.tables import Table
-from tspswarm._experiments.comparison import Comparison, groups_of, layout_of
+from tspswarm._experiments.comparison import Comparison, groups_of, layout_of, study_of
 from tspswarm._formats.bundled import bundled_instances
 from tspswarm._formats.load import load
 from tspswarm._papers.report import Report
 from tspswarm._plotting.curves import plot_convergence
 from tspswarm._plotting.tours import plot_tour
+from tspswarm._problem.problem import Problem
 from tspswarm._solver.solve import solve
 
 _ALGORITHMS = ("ssa", "issa", "random")
+_POPULATION = 500
+_EQUAL = 1_050_500  # The evaluations that ISSA spends in the paper's experiment.
 
 
 class _Experiment(NamedTuple):
     title: str
     budget: str
     options: dict[str, Any]
+    algorithms: tuple[str, ...] = _ALGORITHMS
+    decoder: str = "sort"
 
 
 _STUDIES = {
     "iterations": _Experiment("The paper's experiment", "1000 iterations", {"iterations": 1000}),
-    "evaluations": _Experiment("At equal evaluations", "as many as ISSA spends above", {"evaluations": 1_050_500}),
+    "evaluations": _Experiment(
+        "At equal evaluations", "as many as ISSA spends above", {"evaluations": _EQUAL}, (*_ALGORITHMS, "tour-ssa")
+    ),
+    **{
+        decoder: _Experiment(
+            f"With the {decoder} decoder", "15,000 evaluations", {"evaluations": 15_000}, decoder=decoder
+        )
+        for decoder in ("insertion", "greedy", "nearest")
+    },
     "local-search": _Experiment("With local search", "20 iterations", {"iterations": 20, "refine": "local"}),
 }
 
@@ -31,8 +44,8 @@ _STUDIES = {
 def reproduce(report: Report) -> str:
     problem = load(bundled_instances()["eil51"])
     studies = {
-        name: report.study(name, [problem], _ALGORITHMS, 10, population=500, **experiment.options)
-        for name, experiment in _STUDIES.items()
+        name: report.study(name, [problem], e.algorithms, 10, population=_POPULATION, decoder=e.decoder, **e.options)
+        for name, e in _STUDIES.items()
     }
     claims = [
         [f"ISSA finds shorter tours than SSA ({_STUDIES[name].title.lower()})", _verdict(study)]
@@ -41,29 +54,32 @@ def reproduce(report: Report) -> str:
     report.add(
         "# SSA and ISSA on 51 cities (Li, Tong and Fu 2023)",
         "The paper gives a figure but no lengths, and names neither its instance nor its decoding. Here they are "
-        "eil51, "
-        "whose optimum is 426, and keys in [-1, 1] sorted in rising order. The population is 500. The control, "
-        "random, samples "
-        "keys blindly. Our ISSA is an interpretation of the paper.",
+        "eil51, whose optimum is 426, and keys in [-1, 1] sorted in rising order. The population is 500. "
+        "The control, random, samples keys blindly. Our ISSA is an interpretation of the paper. "
+        "tour-ssa and the other decoders are our own additions.",
         "The claim *agrees* where ISSA wins the rank-sum test at 0.05, with Holm's correction.",
         Table(["claim", "verdict"], claims),
     )
     for name, study in studies.items():
-        title, size, budget = _STUDIES[name]
-        report.add(f"## {title}: {size}", *(part for part in layout_of(study) if isinstance(part, Table)))
-        x = "evaluations" if "evaluations" in budget else "iteration"
-        report.figure(name, "Convergence", [partial(plot_convergence, study, x=x)])
-        best = [min(runs, key=lambda run: run.value) for runs in groups_of(study)[problem.name].values()]
-        options: dict[str, Any] = {"refine": "none", "population": 500, "jobs": 1} | budget
-        again = [solve(problem, run.algorithm, seed=run.seed, **options) for run in best]
-        if any(solution.stop_reason == "interrupted" for solution in again):
-            raise KeyboardInterrupt
-        tours = [partial(plot_tour, solution) for solution in again]
-        report.figure(f"{name}-tours", "The best tours", tours, (5.6, 6))
+        _describe(report, name, problem, study)
     means = ", ".join(f"{result['algorithm']} {result['mean']:.0f}" for result in studies["iterations"].results)
     return f"Mean lengths are {means}; the optimum is 426. The claim that ISSA beats SSA {claims[0][1]}."
 
 
+def _describe(report: Report, name: str, problem: Problem, study: Comparison) -> None:
+    experiment = _STUDIES[name]
+    report.add(f"## {experiment.title}: {experiment.budget}", *layout_of(study))
+    x = "evaluations" if "evaluations" in experiment.options else "iteration"
+    report.figure(name, "Convergence", [partial(plot_convergence, study, x=x)])
+    options: dict[str, Any] = {"refine": "none", "population": _POPULATION, "jobs": 1} | experiment.options
+    options |= {"decoder": experiment.decoder, "key_order": study_of(study).settings.key_order}
+    best = [min(runs, key=lambda run: run.value) for runs in groups_of(study)[problem.name].values()]
+    again = [solve(problem, a, seed=run.seed, **options) for a, run in zip(experiment.algorithms, best, strict=True)]
+    if any(solution.stop_reason == "interrupted" for solution in again):
+        raise KeyboardInterrupt
+    report.figure(f"{name}-tours", "The best tours", [partial(plot_tour, solution) for solution in again], (5.6, 6))
+
+
 def _verdict(study: Comparison) -> str:
-    winner = next(test["winner"] for test in study.tests if (test["a"], test["b"]) == ("ssa", "issa"))
-    return "agrees" if winner == "issa" else "is not borne out"
+    first = study.tests[0]  # Of SSA against ISSA.
+    return "agrees" if first["winner"] == first["b"] else "is not borne out"

@@ -66,13 +66,14 @@ def _series(source: Any, problem: object) -> _Series:
 
 
 def _label_of(solution: Solution) -> str:
-    return solution.algorithm if solution.refine == "none" else f"{solution.algorithm}, refine {solution.refine}"
+    label = solution.algorithm if solution.decoder == "sort" else f"{solution.algorithm} ({solution.decoder})"
+    return label if solution.refine == "none" else f"{label}, refine {solution.refine}"
 
 
 def _compared_series(comparison: Comparison, problem: str) -> _Series:
     study = study_of(comparison)
     histories = {label: [run.history for run in runs] for label, runs in groups_of(comparison)[problem].items()}
-    algorithms = {label: label for label in histories}
+    algorithms = {label: label.removesuffix(f" ({study.decoder_of(label)})") for label in histories}
     optimum, engine = study.problems[problem]["optimum"], study.settings.refine == "full"
     return _Series(problem, histories, algorithms, optimum, study.is_instance(problem), engine)
 

@@ -38,6 +38,7 @@ _COLOURS = {
     "mesca": OLIVE,
     "de": BLACK,
     "random": GREY,
+    "tour-ssa": GREEN,
 }
 _SPARE = (GREEN, ORANGE, PINK, SKY, INDIGO, WINE, OLIVE)
 _DASHES = ("-", "--", "-.", ":")

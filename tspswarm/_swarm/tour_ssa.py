@@ -9,14 +9,18 @@ from tspswarm.toolkit import Floats, parameter
 class TourSSA(Optimizer):
     """A flock of tours that copy each other's edges by reversals. For tours only; N evaluations an iteration.
 
-    Our own design, not a paper's. It builds on inver-over (Tao and Michalewicz 1998), and learns nothing but which
-    of two whole tours is shorter.
+    Our own design, after inver-over (Tao and Michalewicz 1998), and not a paper's. It learns nothing but which of
+    two whole tours is shorter.
     """
 
-    name, source, status = "tour-ssa", "tspswarm", "our own design, after inver-over (Tao and Michalewicz 1998)"
+    name, source, status = (
+        "tour-ssa",
+        "tspswarm, after inver-over (Tao and Michalewicz 1998)",
+        "our own design, after inver-over",
+    )
     min_population = 2
 
-    forage: float = parameter(0.06, "the share of steps that produce an edge to a random city", low=0, high=1)
+    forage: float = parameter(0.03, "the share of steps that produce an edge to a random city", low=0, high=1)
     two_step: float = parameter(0.15, "the share that produce one to a neighbour's neighbour", low=0, high=1)
     exchange: float = parameter(0.3, "the share that exchange two stretches, and reverse none", low=0, high=1)
     depth: int = parameter(5, "the most steps in a trial", low=1, high=100)
