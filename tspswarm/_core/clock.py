@@ -23,6 +23,8 @@ class Clock:
         self.reason: str | None = None
         self.timed_out = False  # Whether a deadline has cut the latest stage short.
         self.flag = np.zeros(1, np.int64)
+        self.deadline_moved = threading.Event()
+        self._moving = threading.Lock()  # So that one stage's alarm cannot ring in the next.
         self._overdue = False
         self._start = compilation.now()
 
@@ -52,6 +54,14 @@ class Clock:
             self.flag[0] = 1
         return self._overdue or self.reason is not None
 
+    def ring_if_due(self) -> bool:
+        """For another thread: raise the flag if the deadline has passed, and say whether it has."""
+        with self._moving:
+            is_due = self.remaining() <= 0
+            if is_due:
+                self.flag[0] = self.timed_out = True
+            return is_due
+
     @contextlib.contextmanager
     def until(self, deadline: float) -> Iterator[None]:
         """Replace the deadline for a while."""
@@ -64,8 +74,11 @@ class Clock:
             self._move_deadline(usual)
 
     def _move_deadline(self, deadline: float) -> None:
-        self.deadline, self._overdue = deadline, False
-        self.flag[0] = 0
+        with self._moving:
+            self.deadline, self._overdue = deadline, False
+            self.flag[0] = 0
+        if self.timed:
+            self.deadline_moved.set()
         if self.reason is not None:  # Tested last, since Ctrl-C may land between any two lines.
             self.flag[0] = 1
 

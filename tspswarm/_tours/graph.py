@@ -61,6 +61,11 @@ def is_fixed(graph: Graph, a: int, b: int) -> bool:
 
 
 @inlined
+def with_fixed(graph: Graph, fixed: Nodes) -> Graph:
+    return Graph(graph.kind, graph.scale, graph.points, graph.matrix, graph.near, graph.near_cost, fixed)
+
+
+@inlined
 def can_join(graph: Graph, a: int, b: int) -> bool:
     return graph.kind != TWINS or (a ^ b) & 1 == 1
 

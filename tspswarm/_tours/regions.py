@@ -25,7 +25,7 @@ def sweep(
     """The tour after one pass over fresh regions, with `kicks` for each node."""
     order = np.roll(order, rng.integers(len(order)))
     angle = rng.uniform(0, math.pi)
-    regions = pool.run(lambda: _partition(graph, angle))
+    regions = pool.run(lambda: partition(graph, angle, _REGION))
     streams = rng.integers(2**64, size=(arcs, 1), dtype=np.uint64)
 
     def work(task: tuple[Nodes, Array]) -> Nodes:
@@ -45,20 +45,20 @@ def sweep(
     return np.concatenate(pool.map(work, zip(np.array_split(order, arcs), streams, strict=True)))
 
 
-def _partition(graph: Graph, angle: float) -> Array:
-    """A region for each node: strips at an angle, each cut into pieces."""
+def partition(graph: Graph, angle: float, size: int) -> Array:
+    """A region of about that size for each node: strips at an angle, each cut into pieces."""
     points = np.nan_to_num(graph.points)
     x, y = (points[:, axis] for axis in np.argsort(points[::97].std(axis=0))[1:])
     across, along = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
-    side = max(1, round(math.sqrt(len(x) / _REGION)))
+    side = max(1, round(math.sqrt(len(x) / size)))
     regions = np.empty(len(x), np.int16)
     for i, strip in enumerate(np.array_split(across.argsort(), side)):
         regions[strip[along[strip].argsort()]] = i * side + np.arange(len(strip)) * side // len(strip)
     return regions
 
 
-def _subgraph(graph: Graph, nodes: Nodes, positions: Ints, local: Nodes) -> Graph:
-    """The graph on `nodes`, numbered in the tour's order."""
+def restricted(graph: Graph, nodes: Array, local: Nodes) -> Graph:
+    """The graph on `nodes`, numbered as they are listed, but for its fixed edges. `local` is all NOBODY."""
     own = np.arange(len(nodes), dtype=np.uint32)
     local[nodes] = own
     near = local[graph.near[nodes]]
@@ -66,14 +66,18 @@ def _subgraph(graph: Graph, nodes: Nodes, positions: Ints, local: Nodes) -> Grap
     costs = np.where(near == NOBODY, FAR, graph.near_cost[nodes])
     ranking = costs.argsort(axis=1, kind="stable")
     near = np.take_along_axis(np.where(near == NOBODY, own[:, None], near), ranking, 1)
+    return graph._replace(points=graph.points[nodes], near=near, near_cost=np.take_along_axis(costs, ranking, 1))
+
+
+def _subgraph(graph: Graph, nodes: Nodes, positions: Ints, local: Nodes) -> Graph:
+    """The graph on `nodes`, numbered in the tour's order."""
+    own = np.arange(len(nodes), dtype=np.uint32)
     locked = np.diff(positions, append=-1) != 1
     if len(graph.fixed):
         locked |= (graph.fixed[nodes] == np.roll(nodes, -1)[:, None]).any(axis=1)
     ahead, behind = (np.where(locked, np.roll(own, -1), NOBODY), np.where(np.roll(locked, 1), np.roll(own, 1), NOBODY))
     fixed = np.column_stack((ahead, behind)).astype(np.uint32)
-    return graph._replace(
-        points=graph.points[nodes], near=near, near_cost=np.take_along_axis(costs, ranking, 1), fixed=fixed
-    )
+    return restricted(graph, nodes, local)._replace(fixed=fixed)
 
 
 def _rearrange(arrays: tuple[Array, ...], positions: Ints, inner: Nodes) -> None:

@@ -54,7 +54,7 @@ def evolve(
                     frequencies = count_edges(population.links, alive)
             least, ticket = costs[alive].min(), np.zeros(1, np.int64)
             mating = Mating(rng.permutation(alive), ticket, children, stride, slack, in_blocks, clock.flag)
-            pool.burst(partial(breed, graph, population, frequencies, mating), workspaces)
+            pool.share(partial(breed, graph, population, frequencies, mating), workspaces)
             changed = publish(population, frequencies)
             best = alive[costs[alive].argmin()]
             report(population.orders[best], int(costs[best]))

@@ -12,7 +12,7 @@ from tspswarm._tours.eax.blocks import Blocks, choose_block, new_blocks, relate_
 from tspswarm._tours.eax.child import TOUCHED, Child, Parent, adopt_order, new_child, relink, revert, swap_edges
 from tspswarm._tours.eax.frequencies import Frequencies, entropy_lost, tally
 from tspswarm._tours.eax.merge import merge_subtours
-from tspswarm._tours.graph import Graph, cost, tour_cost
+from tspswarm._tours.graph import FAR, Graph, cost, is_fixed, tour_cost, with_fixed
 
 
 class Population(NamedTuple):
@@ -25,6 +25,7 @@ class Population(NamedTuple):
     streams: Array
     changes: Nodes  # (tours, most, 3): a node and its new links, waiting to be published.
     changed: Ints
+    fixed: Nodes  # (tours, n, 2) if each tour has fixed edges of its own, which replace the graph's; else empty.
 
 
 class Mating(NamedTuple):
@@ -50,7 +51,7 @@ def new_workspace(size: int) -> Workspace:
 
 
 @lean_kernel
-def breed(graph: Graph, population: Population, frequencies: Frequencies, mating: Mating, workspace: Workspace) -> None:
+def breed(shared: Graph, population: Population, frequencies: Frequencies, mating: Mating, workspace: Workspace) -> None:
     """Take pairs until none is left. Each tour's order and cost change at once; its links wait for `publish`."""
     cycles, blocks, child = workspace
     while not mating.flag[0]:
@@ -59,6 +60,7 @@ def breed(graph: Graph, population: Population, frequencies: Frequencies, mating
             return
         a, b = mating.ring[turn], mating.ring[(turn + 1) % mating.ring.size]
         parent, stream = Parent(population.orders[a], population.places[a], population.links[a]), population.streams[a]
+        graph = with_fixed(shared, population.fixed[a] if len(population.fixed) else shared.fixed)
         most = len(parent.order) if mating.in_blocks else mating.children
         count = find_ab_cycles(cycles, parent.links, population.links[b], mating.stride, stream, most)
         if count < 2:  # The only child would be a copy of B.
@@ -94,6 +96,8 @@ def _make_child(graph: Graph, workspace: Workspace, parent: Parent, single: int,
     for i in range(first, end):
         if single >= 0 or blocks.chosen[i]:
             gain += _gain_of(graph, cycles.nodes[cycles.ends[i] : cycles.ends[i + 1]])
+            if gain < -FAR // 2:
+                return 0
             swapped += 1
     if gain + slack <= 0 or swapped == count:
         return 0
@@ -105,8 +109,11 @@ def _make_child(graph: Graph, workspace: Workspace, parent: Parent, single: int,
 
 @inlined
 def _gain_of(graph: Graph, cycle: Nodes) -> int:
+    """-FAR if it would cut a fixed edge."""
     gain = 0
     for i in range(cycle.size):
+        if i & 1 and is_fixed(graph, cycle[i - 1], cycle[i]):
+            return -FAR
         gain += (1 if i & 1 else -1) * cost(graph, cycle[i - 1], cycle[i])
     return gain
 
@@ -149,7 +156,7 @@ def new_population(tours: int, size: int, streams: Array) -> Population:
     orders, places = np.empty((2, tours, size), np.uint32)
     links, changes = np.empty((tours, size, 2), np.uint32), np.empty((tours, min(size, 4000), 3), np.uint32)
     costs, changed = np.zeros((2, tours), np.int64)
-    return Population(orders, places, links, costs, streams, changes, changed)
+    return Population(orders, places, links, costs, streams, changes, changed, links[:0])
 
 
 def install(graph: Graph, population: Population, tour: int, order: Nodes) -> None:

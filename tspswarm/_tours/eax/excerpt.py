@@ -1,0 +1,78 @@
+"""A population's tours within one region, as a small population of their own.
+
+As in `regions`, a tour's excursions outside become fixed edges; here they differ from tour to tour. In the small
+population a mating takes the same time however large the problem is, and its data stays in the cache.
+"""
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Ints, Nodes, signed, unsigned
+from tspswarm._core.jit import lean_kernel
+from tspswarm._core.threads import ThreadPool
+from tspswarm._tours.eax.generation import Population, new_population
+from tspswarm._tours.graph import NOBODY, Graph, is_fixed
+from tspswarm._tours.regions import restricted
+
+
+class Excerpt:
+    """Its population's costs begin at zero, and so hold what each tour has gained."""
+
+    def __init__(self, graph: Graph, orders: list[Nodes], nodes: Ints, streams: Array, pool: ThreadPool) -> None:
+        self._orders, self._pool = orders, pool
+        local = np.full(len(graph.near), NOBODY, np.uint32)
+        self.graph = restricted(graph, nodes, local)
+        local[nodes] = np.arange(len(nodes))
+        tours = len(orders)
+        self.population = new_population(tours, len(nodes), streams)._replace(
+            fixed=np.empty((tours, len(nodes), 2), np.uint32)
+        )
+        self._positions = np.empty((tours, len(nodes)), np.uint32)
+        pool.share(lambda t: _extract(graph, orders[t], local, self.population, t, self._positions[t]), range(tours))
+
+    def write_back(self) -> None:
+        """Replace each order in the list that has gained."""
+
+        def write(tour: int) -> None:
+            order = np.empty_like(self._orders[tour])
+            _splice(self._orders[tour], self.population, tour, self._positions[tour], order)
+            self._orders[tour] = order
+
+        self._pool.share(write, np.flatnonzero(self.population.costs).tolist())
+
+
+@lean_kernel
+def _extract(graph: Graph, order: Nodes, local: Nodes, population: Population, tour: int, positions: Nodes) -> None:
+    """Fill a row of the small population, and where each of its nodes stands in the whole order."""
+    small, count = population.orders[tour], 0
+    for position in range(order.size):
+        node = local[order[position]]
+        if node != NOBODY:
+            small[count], population.places[tour, node], positions[node] = node, count, position
+            count += 1
+    links, fixed = population.links[tour], population.fixed[tour]
+    for k in range(count):
+        before, node, after = small[k - 1], small[k], small[k + 1 if k + 1 < count else 0]
+        links[node, 0], links[node, 1] = min(before, after), max(before, after)
+        here, there = signed(positions[node]), signed(positions[after])
+        locked = there - here not in (1, 1 - order.size) or is_fixed(graph, order[here], order[there])
+        fixed[node, 0], fixed[after, 1] = after if locked else NOBODY, node if locked else NOBODY
+
+
+@lean_kernel
+def _splice(order: Nodes, population: Population, tour: int, positions: Nodes, out: Nodes) -> None:
+    """Write the small tour out in the whole graph's nodes, with each excursion in place of its fixed edge."""
+    small, fixed, size, filled = population.orders[tour], population.fixed[tour], order.size, 0
+    for k in range(small.size):
+        node, after = small[k - 1], small[k]
+        here, there = signed(positions[node]), signed(positions[after])
+        step = -1 if fixed[node, 1] == after else 1
+        left = (there - here) * step % size if after in (fixed[node, 0], fixed[node, 1]) else 1
+        while left:
+            run = min(left, size - here if step > 0 else here + 1)  # As far as the order does not wrap around.
+            if step > 0:
+                for i in range(run):
+                    out[unsigned(filled + i)] = order[unsigned(here + i)]
+            else:
+                for i in range(run):
+                    out[unsigned(filled + i)] = order[unsigned(here - i)]
+            here, filled, left = 0 if step > 0 else size - 1, filled + run, left - run
