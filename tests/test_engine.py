@@ -8,13 +8,13 @@ from tspswarm._core.clock import Clock
 from tspswarm._core.streams import new_stream
 from tspswarm._core.threads import ThreadPool
 from tspswarm._problem.route import Route
-from tspswarm._solver import plan
+from tspswarm._solver.plan import engine
 from tspswarm._tours import regions
 from tspswarm._tours.construct import construct
 from tspswarm._tours.eax.evolution import evolve
 from tspswarm._tours.eax.generation import install, new_population
 from tspswarm._tours.graph import tour_cost
-from tspswarm._tours.kicks import DEEP, LOCAL, improve
+from tspswarm._tours.kicks import DEEP, LOCAL, Kicking, improve
 from tspswarm._tours.reduction import Reduction
 
 seeds = st.integers(0, 2**32)
@@ -78,12 +78,20 @@ def test_regions_keep_the_tour_whole(pool, monkeypatch, seed, open):
     monkeypatch.setattr(regions, "_REGION", 100)
     reduction = Reduction(random_route(seed, 1200, "EUC_2D", open), pool)
     order = construct(reduction.graph, new_stream(seed))
-    swept = regions.sweep(reduction.graph, order, DEEP, 0.2, 3, np.random.default_rng(seed), pool)
+    swept = regions.sweep(
+        reduction.graph,
+        order,
+        regions.kicker(0.2, Kicking(50, 5, True), pool.clock.flag),
+        3,
+        np.random.default_rng(seed),
+        pool,
+    )
     assert checked_length(reduction, swept) < checked_length(reduction, order)
 
 
 def test_the_plan_for_huge_instances_on_a_small_one(monkeypatch):
-    monkeypatch.setattr(plan, "_CROSSOVER_UP_TO", 1000)
+    monkeypatch.setattr(engine, "_LARGE_FROM", 1000)
+    monkeypatch.setattr(engine, "_WHOLE_TOURS_UP_TO", 1000)
     problem = ts.load(np.random.default_rng(0).random((3000, 2)))
     one, two = (ts.solve(problem, seed=1, jobs=jobs) for jobs in (1, 2))
     assert one.stages[-1].name == "iterated Lin-Kernighan"

@@ -12,7 +12,8 @@ seeds = st.integers(0, 2**32)
 
 
 @given(seeds, st.integers(1, 40), st.one_of(st.integers(1, 70), st.sampled_from([127, 128, 129, 1024, 1025])))
-def test_sorting_matches_numpy_on_ties_and_clusters(seed, count, size):
+def test_sorting_matches_numpy_on_ties_and_clusters(monkeypatch, seed, count, size):
+    monkeypatch.setattr("tspswarm._keys.sorting._FEWEST_KEYS", 0)
     rng = np.random.default_rng(seed)
     plain = rng.uniform(-1, 1, (count, size))
     last_bits = rng.choice([-0.3, 0.7, 1.0, -1.0]) + rng.integers(-40, 40, plain.shape) * 2.0**-53

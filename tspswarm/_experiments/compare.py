@@ -23,7 +23,7 @@ from tspswarm._experiments.schedule import carry_out
 from tspswarm._experiments.study import Entrant, Settings, Study, StudyProblem
 from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.problem import Problem
-from tspswarm._solver.plan import REFINEMENTS
+from tspswarm._solver.plan.options import REFINEMENTS
 from tspswarm._swarm import registry
 from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population
 from tspswarm._swarm.optimizer import Optimizer
@@ -87,6 +87,8 @@ def compare(
             stored = store.read_study(folder)
         if stored and seed is None:
             settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
+        if folder and stored:
+            settings = replace(settings, plan=store.as_study(folder, stored).settings.plan)
         if stored and key_order is None:
             settings = replace(settings, key_order=stored["settings"].get("key_order", settings.key_order))
         study = _describe(settings, chosen, entrants, folder)

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from tspswarm._core.arrays import Floats
+from tspswarm._core.budget import Budget
 from tspswarm._core.history import Callback, History
 from tspswarm._experiments.study import Entrant, Settings, StudyProblem
 from tspswarm._problem.problem import Problem
+from tspswarm._problem.route import Route
 from tspswarm._solver.minimize import minimize
-from tspswarm._solver.solve import solve
+from tspswarm._solver.plan.options import Options
+from tspswarm._solver.solve import solve_route
 
 _CURVE_POINTS = 101  # Each percent of a run.
 _PROBES = 4  # Enough for a majority to outvote a stray value of a noisy function.
@@ -66,14 +69,24 @@ def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Excep
     options = {"algorithm": task.entrant.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
     problem = task.problem.problem
     try:
-        return _solve(task, problem, options) if isinstance(problem, Problem) else _minimize(task, problem, options)
+        return _solve(task, problem, callback) if isinstance(problem, Problem) else _minimize(task, problem, options)
     except Exception as error:
         return error
 
 
-def _solve(task: Task, problem: Problem, options: dict[str, Any]) -> FinishedRun:
-    keys: dict[str, Any] = {"decoder": task.entrant.decoder, "key_order": task.settings.key_order}
-    solution = solve(problem, refine=task.settings.refine, jobs=1, **keys, **options)
+def _solve(task: Task, problem: Problem, callback: Callback | None) -> FinishedRun:
+    settings = task.settings
+    options = Options(
+        optimizer=task.entrant.optimizer,
+        decoder=task.entrant.decoder,
+        key_order=settings.key_order,
+        refine=settings.refine,
+        population=settings.population,
+        budget=Budget(settings.iterations, settings.evaluations, settings.time_limit, settings.target),
+        jobs=1,
+        plan=settings.plan,
+    )
+    solution = solve_route(Route(problem), options, task.seed, callback)
     _pass_on_interrupt(solution.stop_reason)
     spent = (solution.evaluations, solution.iterations, solution.seconds)
     found = solution.tour.tolist()

@@ -15,6 +15,7 @@ from tspswarm._experiments.records import format_run, parse_run
 from tspswarm._experiments.runs import FinishedRun, Key, key_of
 from tspswarm._experiments.study import Settings, Study
 from tspswarm._formats.files import strict_json, write_text
+from tspswarm._solver.plan.options import LATEST_PLAN
 from tspswarm._version import __version__
 
 FORMAT, VERSION = "tspswarm-study", 2
@@ -59,9 +60,9 @@ def read_study(folder: Path) -> dict[str, Any] | None:
 
 
 def _migrated(study: dict[str, Any]) -> dict[str, Any]:
-    """In the present format. Format 1 has no key order: its keys are in the order of the file."""
+    """In the present format. Format 1 records neither its key order nor its plan, since it had only one of each."""
     if study["format_version"] == 1:
-        return study | {"format_version": VERSION, "settings": study["settings"] | {"key_order": "file"}}
+        return study | {"format_version": VERSION, "settings": study["settings"] | {"key_order": "file", "plan": 1}}
     return study
 
 
@@ -71,6 +72,8 @@ def as_study(folder: Path, description: dict[str, Any]) -> Study:
         settings = Settings(**description["settings"])
     except TypeError as error:
         raise InputError(f"The settings in {path} are damaged: {error}.") from None
+    if settings.plan not in range(1, LATEST_PLAN + 1):
+        raise InputError(f"{path} was run under plan {settings.plan!r}, which this tspswarm does not know. Upgrade it.")
     return Study(settings, description["problems"], description["algorithms"], (path,))
 
 

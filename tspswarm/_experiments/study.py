@@ -10,6 +10,7 @@ from tspswarm._core.streams import Purpose
 from tspswarm._functions.function import Function
 from tspswarm._keys.decoders.registry import DecoderChoice
 from tspswarm._problem.problem import Problem
+from tspswarm._solver.plan.options import LATEST_PLAN
 from tspswarm._swarm.optimizer import Optimizer
 
 Descriptions = dict[str, dict[str, Any]]  # By label.
@@ -27,7 +28,8 @@ class Settings:
     time_limit: float | None
     target: float | None
     diversity: bool
-    key_order: str = "file"  # The rule of format 1, which does not record it.
+    key_order: str
+    plan: int = LATEST_PLAN  # Of `--refine full`.
 
     @property
     def sizes(self) -> dict[str, Any]:

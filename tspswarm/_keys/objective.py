@@ -8,7 +8,7 @@ from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.threads import ThreadPool
 from tspswarm._keys.decoders.base import Decoder
 from tspswarm._keys.decoders.sort import Sort
-from tspswarm._tours.kicks import LOCAL, improve
+from tspswarm._tours.kicks import LOCAL, descend_all
 from tspswarm._tours.reduction import Reduction
 
 _BATCH = 200_000  # Keys between two looks at the clock.
@@ -90,18 +90,13 @@ class TourLength:
         return lambda row: cycles[row]
 
     def _improve(self, reduction: Reduction, keys: Floats, cycles: Ints) -> None:
-        clock, no_draws = self._pool.clock, np.zeros(1, np.uint64)
-
-        def descend(row: int) -> None:
-            if not clock.stopped():
-                order = reduction.order(cycles[row])
-                improve(reduction.graph, order, LOCAL, 0, no_draws, clock.flag)
-                cycles[row] = reduction.cycle(order)
-                if isinstance(self._decoder, Sort):
-                    keys[row] = self._decoder.encode(cycles[row])
-
-        if reduction.size < _THREADS_FROM:
-            for row in range(len(keys)):
-                descend(row)
-        else:
-            self._pool.map(descend, range(len(keys)))
+        clock = self._pool.clock
+        if clock.stopped():
+            return
+        orders = np.array([reduction.order(cycle) for cycle in cycles])
+        parts = np.array_split(orders, len(orders)) if reduction.size >= _THREADS_FROM else [orders]
+        self._pool.map(lambda part: descend_all(reduction.graph, part, LOCAL, clock.flag), parts)
+        for row, order in enumerate(orders):
+            cycles[row] = reduction.cycle(order)
+            if isinstance(self._decoder, Sort):
+                keys[row] = self._decoder.encode(cycles[row])

@@ -13,13 +13,14 @@ from tspswarm._core.jit import inlined, kernel
 from tspswarm._core.lanes import LANES, exchange, transpose
 
 LONGEST_NETWORK = 1024
+_FEWEST_KEYS = 600  # NumPy sorts fewer in microseconds, and a small solve need not compile the network.
 _MAGNITUDE, _EXACT = 2**63 - 1, 2**62
 _NO_MATRIX, _NO_LENGTHS = np.empty((0, 0)), np.empty(0)
 
 
 def sort_keys(keys: Floats) -> Ints:
     """For each row, the indices that put it in rising order. No key may be NaN."""
-    if keys.shape[1] > LONGEST_NETWORK:
+    if keys.shape[1] > LONGEST_NETWORK or keys.size < _FEWEST_KEYS:
         return keys.argsort(axis=1, kind="stable")
     return _sort(keys, _comparators(keys.shape[1]), _NO_MATRIX, _NO_LENGTHS)
 

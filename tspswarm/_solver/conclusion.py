@@ -7,7 +7,8 @@ import numpy as np
 from tspswarm._core.errors import InputError
 from tspswarm._keys.chains import Chains
 from tspswarm._problem.solution import Solution
-from tspswarm._solver.plan import Options, Plan
+from tspswarm._solver.plan.options import Options
+from tspswarm._solver.plan.plan import Plan
 from tspswarm._solver.run import Run
 
 

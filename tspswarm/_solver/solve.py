@@ -19,7 +19,8 @@ from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.route import Route
 from tspswarm._problem.solution import Solution
 from tspswarm._solver.conclusion import conclude
-from tspswarm._solver.plan import REFINEMENTS, Options, make_plan
+from tspswarm._solver.plan.options import REFINEMENTS, Options
+from tspswarm._solver.plan.plan import make_plan
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import run_stages
 from tspswarm._swarm import registry
@@ -74,9 +75,15 @@ def solve(
         bound=bound,
         jobs=checked_jobs(jobs),
     )
-    seed, plan = choose_seed(seed), make_plan(route, options)
+    return solve_route(route, options, choose_seed(seed), callback, progress)
+
+
+def solve_route(
+    route: Route, options: Options, seed: int, callback: Callback | None, progress: bool = False
+) -> Solution:
+    plan = make_plan(route, options)
     clock = Clock(options.budget.time_limit)
-    pool = ThreadPool(plan.threads, clock)
+    pool = ThreadPool(plan.threads, clock, plan.brief)
     with with_bar(callback, progress) as report:
         run = Run(route, seed, pool, options.budget.target, report)
         with clock.catching_interrupts(), pool:

@@ -9,6 +9,7 @@ from tspswarm._core.jit import helper, inlined
 
 MAX_DEPTH = 10
 HEAD, QUEUED, LOGGED = range(3)
+_JOURNAL = 8192  # Reversals. A kick that needs more is given up.
 
 
 class Tour(NamedTuple):
@@ -20,6 +21,7 @@ class Tour(NamedTuple):
     journal: Ints  # (start, length) of each reversal since the last checkpoint.
     flips: Ints  # (first, last) of each reversal that is being previewed.
     chain: Ints  # The nodes t1, t2, ... of the move that is being built.
+    trusted: Nodes  # (n, 2): edges from which no move begins; (0, 2) if there are none.
 
 
 class View(NamedTuple):
@@ -30,14 +32,21 @@ class View(NamedTuple):
     flips: int
 
 
-def new_tour(order: Nodes) -> Tour:
-    """A tour that changes `order` in place, with every node in its queue."""
-    size = len(order)
-    place = np.empty(size, np.uint32)
-    place[order] = np.arange(size, dtype=np.uint32)
-    journal, flips = np.empty((8192, 2), np.int64), np.empty((3 * MAX_DEPTH, 2), np.int64)
-    counts, chain = np.array([0, size, 0], np.int64), np.empty(4 * MAX_DEPTH + 2, np.int64)
-    return Tour(order, place, order.copy(), np.ones(size, np.bool_), counts, journal, flips, chain)
+def new_tour(size: int, trusted: Nodes) -> Tour:
+    """Working space, for `begin` to fill."""
+    order, place, queue = np.empty((3, size), np.uint32)
+    journal, flips = np.empty((_JOURNAL, 2), np.int64), np.empty((3 * MAX_DEPTH, 2), np.int64)
+    counts, chain = np.empty(3, np.int64), np.empty(4 * MAX_DEPTH + 2, np.int64)
+    return Tour(order, place, queue, np.empty(size, np.bool_), counts, journal, flips, chain, trusted)
+
+
+@inlined
+def begin(tour: Tour, order: Nodes) -> None:
+    """Take a copy of an order, with every node in the queue."""
+    for position in range(order.size):
+        tour.order[position] = tour.queue[position] = node = order[position]
+        tour.place[node], tour.waiting[node] = position, True
+    tour.counts[HEAD], tour.counts[QUEUED] = 0, order.size
 
 
 @inlined

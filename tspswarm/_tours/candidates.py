@@ -10,6 +10,7 @@ from tspswarm._tours.graph import FAR, Graph, edge_costs
 from tspswarm._tours.kdtree import Tree, find_neighbours, new_query
 
 WIDTH = 10
+_WIDE = 24  # In a problem of a few dozen cities, enough to reach out of most clusters.
 _PER_QUADRANT = 2
 _BLOCK = 20_000
 
@@ -52,6 +53,14 @@ def near_in_matrix(costs: Ints, favourites: Ints | None = None) -> Nodes:
         chosen = np.concatenate((np.flatnonzero(others < dearest), np.flatnonzero(others == dearest)))
         near[city] = (chosen[: near.shape[1]] + first) % size
     return near
+
+
+def many_in_matrix(costs: Ints) -> Nodes:
+    """Each row's cheapest columns, in one step. Ties go to the next few."""
+    size = len(costs)
+    others = (np.arange(size)[:, None] + np.arange(1, size)) % size
+    ranking = np.take_along_axis(costs, others, 1).argsort(axis=1, kind="stable")[:, :_WIDE]
+    return np.take_along_axis(others, ranking, 1).astype(np.uint32)
 
 
 def near_between_twins(costs: Ints, successors: Ints) -> Nodes:

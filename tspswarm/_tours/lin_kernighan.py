@@ -64,7 +64,7 @@ def descend(graph: Graph, tour: Tour, depth: int, undoable: bool, flag: Ints) ->
 def _improve(graph: Graph, tour: Tour, view: View, depth: int) -> int:
     """Look for a better tour without the edge between the view's first two nodes."""
     t1, t2 = node_at(tour, view, 0), node_at(tour, view, 1)
-    if is_fixed(graph, t1, t2):
+    if is_fixed(graph, t1, t2) or (len(tour.trusted) and t2 in (tour.trusted[t1, 0], tour.trusted[t1, 1])):
         return 0
     tour.chain[0], tour.chain[1] = t1, t2
     length, gain = 2, cost(graph, t1, t2)

@@ -34,15 +34,26 @@ class Reduction:
     If the pool's clock stops it, the graph is unfinished and must not be used.
     """
 
-    def __init__(self, route: Route, pool: ThreadPool) -> None:
+    def __init__(self, route: Route, pool: ThreadPool, wide: bool = False) -> None:
         self.route = route
         self.offset, self.scale = 0, 1.0
         self._cities: Ints = np.arange(route.size, dtype=np.int64)
-        graph, near = self._from_matrix() if route.distances.kind == metrics.MATRIX else self._from_points(pool)
+        if wide and not route.directed:
+            graph, near = self._from_table()
+        elif route.distances.kind == metrics.MATRIX:
+            graph, near = self._from_matrix()
+        else:
+            graph, near = self._from_points(pool)
         self._nodes = np.empty(route.size, np.uint32)
         self._nodes[self._cities] = np.arange(route.size)
         self.graph = candidates.with_candidates(graph._replace(fixed=self._fixed()), near, pool)
         self.size = len(near)
+
+    def _from_table(self) -> tuple[Graph, Nodes]:
+        route, cities = self.route, self.route.cities
+        table = metrics.pairwise(route.distances, *np.divmod(np.arange(cities**2), cities)).reshape(cities, cities)
+        matrix, self.scale = costs.integer_matrix(table, route.size, route.distances.integral)
+        return _BLANK._replace(matrix=matrix), candidates.many_in_matrix(matrix)
 
     def _from_matrix(self) -> tuple[Graph, Nodes]:
         route = self.route

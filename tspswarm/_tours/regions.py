@@ -1,4 +1,4 @@
-"""Iterated local search on a large tour, one small region at a time.
+"""Work on a large tour, one small region at a time.
 
 A region's cities, in the order that the tour visits them, make a small tour of their own, in which each
 excursion outside is a fixed edge. Reversals are then short and the data stays in the cache, which a
@@ -8,24 +8,30 @@ tour; so each thread takes an arc of the tour, keeps its ends, and works through
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Ints, Nodes
+from tspswarm._core.arrays import Array, Floats, Ints, Nodes
 from tspswarm._core.threads import ThreadPool
 from tspswarm._tours.graph import FAR, NOBODY, Graph
-from tspswarm._tours.kicks import improve
+from tspswarm._tours.kicks import DEEP, Kicking, improve
 
-_REGION = 8000
+_REGION = 8000  # Nodes. Its tour and candidates fit in a core's own cache.
+
+
+Improver = Callable[
+    [Graph, Nodes, Array], object
+]  # Given a region's graph and a stream, it changes the order in place.
 
 
 def sweep(
-    graph: Graph, order: Nodes, depth: int, kicks: float, arcs: int, rng: np.random.Generator, pool: ThreadPool
+    graph: Graph, order: Nodes, improver: Improver, arcs: int, rng: np.random.Generator, pool: ThreadPool
 ) -> Nodes:
-    """The tour after one pass over fresh regions, with `kicks` for each node."""
+    """The tour after one pass over fresh regions."""
     order = np.roll(order, rng.integers(len(order)))
     angle = rng.uniform(0, math.pi)
-    regions = pool.run(lambda: partition(graph, angle, _REGION))
+    regions = pool.run(lambda: partition(graph.points, angle, _REGION))
     streams = rng.integers(2**64, size=(arcs, 1), dtype=np.uint64)
 
     def work(task: tuple[Nodes, Array]) -> Nodes:
@@ -38,16 +44,23 @@ def sweep(
             positions = np.flatnonzero(labels == region)
             inner = np.arange(len(positions), dtype=np.uint32)
             small = _subgraph(graph, arc[positions], positions, local)
-            improve(small, inner, depth, int(kicks * len(inner)), stream, pool.clock.flag)
+            improver(small, inner, stream)
             _rearrange((arc, labels), positions, inner)
         return arc
 
     return np.concatenate(pool.map(work, zip(np.array_split(order, arcs), streams, strict=True)))
 
 
-def partition(graph: Graph, angle: float, size: int) -> Array:
+def kicker(kicks_a_node: float, kicking: Kicking, flag: Ints) -> Improver:
+    """Iterated Lin-Kernighan."""
+    return lambda graph, order, stream: improve(
+        graph, order, DEEP, int(kicks_a_node * len(order)), stream, flag, kicking
+    )
+
+
+def partition(points: Floats, angle: float, size: int) -> Array:
     """A region of about that size for each node: strips at an angle, each cut into pieces."""
-    points = np.nan_to_num(graph.points)
+    points = np.nan_to_num(points)
     x, y = (points[:, axis] for axis in np.argsort(points[::97].std(axis=0))[1:])
     across, along = x * math.cos(angle) + y * math.sin(angle), y * math.cos(angle) - x * math.sin(angle)
     side = max(1, round(math.sqrt(len(x) / size)))

@@ -45,13 +45,8 @@ class DecoderChoice:
         return UsersDecoder(route, cities, self.function, self.name)
 
 
-SORT = DecoderChoice("sort")
-
-
 def choose_decoder(decoder: Any) -> DecoderChoice:
     """From a name, a function, or a function's dotted path."""
-    if isinstance(decoder, DecoderChoice):
-        return decoder
     if isinstance(decoder, str) and "." not in decoder:
         return DecoderChoice(one_of("decoder", decoder.strip().lower(), DECODERS))
     function = imported(decoder.strip()) if isinstance(decoder, str) else decoder

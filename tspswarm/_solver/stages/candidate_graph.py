@@ -9,9 +9,13 @@ from tspswarm._tours.reduction import Reduction
 
 @dataclass(frozen=True, kw_only=True)
 class CandidateGraph(PlannedStage):
+    """wide: whether to give each node many candidates from a table of all costs, which suits a small problem."""
+
     name = "candidate graph"
 
+    wide: bool = False
+
     def advance(self, run: Run) -> None:
-        reduction = Reduction(run.route, run.pool)
+        reduction = Reduction(run.route, run.pool, self.wide)
         if not run.clock.stopped():
             run.reduction = reduction

@@ -11,12 +11,16 @@ from tspswarm._tours.construct import construct
 
 @dataclass(frozen=True, kw_only=True)
 class Construction(PlannedStage):
-    """Makes up the spare tours to `count`. Once the run is `patience` seconds old, one will do."""
+    """Makes up the spare tours to `count`. Once the run is `patience` seconds old, one will do.
+
+    at_once: whether the run gets them now, and not only by way of the optimizer.
+    """
 
     name = "constructed tour"
 
     count: int
     patience: float
+    at_once: bool = True
 
     def advance(self, run: Run) -> None:
         def make(index: int) -> Ints | None:
@@ -24,10 +28,10 @@ class Construction(PlannedStage):
                 return None
             return run.reduced.cycle(construct(run.graph, new_stream(run.seed, Purpose.CONSTRUCTION, index)))
 
-        missing = max(self.count - len(run.spare), 1)
-        run.spare += [cycle for cycle in run.pool.map(make, range(missing)) if cycle is not None]
-        if run.clock.interrupted:  # No later stage will take them up.
-            for cycle in run.spare:
-                run.offer(self.name, cycle)
-        else:
+        made = [cycle for cycle in run.pool.map(make, range(max(self.count - len(run.spare), 1))) if cycle is not None]
+        run.spare += made
+        if self.at_once or run.clock.interrupted:
+            for cycle in made:
+                run.offer(self.name, cycle, searches=False)
+        if self.count > 1:
             run.log.notes.append("At this size the optimizer's keys start from constructed tours, not at random.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.lin_kernighan import improved
-from tspswarm._tours.kicks import DEEP
+from tspswarm._tours.kicks import DEEP, Kicking
 
 _KICKS_A_ROUND = 2000  # Tens of milliseconds, after which the tour is reported.
 
@@ -14,8 +14,10 @@ _KICKS_A_ROUND = 2000  # Tens of milliseconds, after which the tour is reported.
 class Kicks(PlannedStage):
     name = "iterated Lin-Kernighan"
 
+    kicking: Kicking
+
     def advance(self, run: Run) -> None:
         current = run.incumbent[0]
         while not run.clock.stopped():
-            current = improved(run, current, DEEP, _KICKS_A_ROUND)
+            current = improved(run, current, DEEP, _KICKS_A_ROUND, self.kicking)
             run.offer_order(self.name, current)

@@ -6,7 +6,7 @@ from functools import partial
 from tspswarm._core.arrays import Nodes
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
-from tspswarm._tours.kicks import improve
+from tspswarm._tours.kicks import PLAIN, Kicking, improve
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,8 +23,8 @@ class LinKernighan(PlannedStage):
         run.descent_seconds += run.clock.elapsed() - started
 
 
-def improved(run: Run, order: Nodes, depth: int, kicks: int = 0) -> Nodes:
+def improved(run: Run, order: Nodes, depth: int, kicks: int = 0, kicking: Kicking = PLAIN) -> Nodes:
     """A copy of the tour after a descent, and after that many kicks."""
     order = order.copy()
-    run.pool.run(partial(improve, run.graph, order, depth, kicks, run.new_streams(1)[0], run.clock.flag))
+    run.pool.run(partial(improve, run.graph, order, depth, kicks, run.new_streams(1)[0], run.clock.flag, kicking))
     return order

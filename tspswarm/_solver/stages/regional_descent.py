@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.lin_kernighan import LinKernighan
-from tspswarm._tours.kicks import DEEP
-from tspswarm._tours.regions import sweep
+from tspswarm._tours.kicks import PLAIN
+from tspswarm._tours.regions import kicker, sweep
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,4 +18,6 @@ class RegionalDescent(PlannedStage):
     arcs: int
 
     def advance(self, run: Run) -> None:
-        run.offer_order(self.name, sweep(run.graph, run.incumbent[0], DEEP, 0, self.arcs, run.rng, run.pool))
+        started, descent = run.clock.elapsed(), kicker(0, PLAIN, run.clock.flag)
+        run.offer_order(self.name, sweep(run.graph, run.incumbent[0], descent, self.arcs, run.rng, run.pool))
+        run.descent_seconds += (run.clock.elapsed() - started) * min(self.arcs, run.pool.jobs)

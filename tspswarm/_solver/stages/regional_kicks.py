@@ -7,11 +7,9 @@ from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.kicks import Kicks
 from tspswarm._solver.stages.lin_kernighan import improved
-from tspswarm._tours.kicks import DEEP, LOCAL
-from tspswarm._tours.regions import sweep
+from tspswarm._tours.kicks import LOCAL, Kicking
+from tspswarm._tours.regions import kicker, sweep
 
-# Kicks for each node in a sweep. The first sweeps are light, so that a short limit still reaches every region.
-_FIRST_KICKS, _MOST_KICKS = 0.02, 0.3
 # The time kept back for the last descents: about what two take, but never much of a short limit.
 _POLISH_SECONDS_A_NODE, _POLISH_SHARE = 2e-6, 0.1
 
@@ -21,12 +19,15 @@ class RegionalKicks(PlannedStage):
     """Regions miss the moves that cross their borders, so descents over the whole tour follow each sweep.
 
     arcs: the parts of the tour that threads work on at once. sweeps: None to go on until the time is spent.
+    kicks: for each node, in the first sweep and at most. A light first sweep reaches every region in a short limit.
     """
 
     name = Kicks.name
 
     arcs: int
     sweeps: int | None
+    kicks: tuple[float, float]
+    kicking: Kicking
 
     def advance(self, run: Run) -> None:
         reserve = min(_POLISH_SECONDS_A_NODE * run.reduced.size, _POLISH_SHARE * run.clock.remaining())
@@ -40,8 +41,9 @@ class RegionalKicks(PlannedStage):
             if done == self.sweeps or run.clock.stopped():
                 return
             run.share = done / self.sweeps if self.sweeps else None
-            kicks = min(_FIRST_KICKS * (done + 1) ** 2, _MOST_KICKS)
-            current = improved(run, sweep(run.graph, current, DEEP, kicks, self.arcs, run.rng, run.pool), LOCAL)
+            first, most = self.kicks
+            improver = kicker(min(first * (done + 1) ** 2, most), self.kicking, run.clock.flag)
+            current = improved(run, sweep(run.graph, current, improver, self.arcs, run.rng, run.pool), LOCAL)
             run.offer_order(self.name, current)
 
     def _polish(self, run: Run) -> None:

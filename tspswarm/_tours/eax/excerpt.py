@@ -4,40 +4,43 @@ As in `regions`, a tour's excursions outside become fixed edges; here they diffe
 population a mating takes the same time however large the problem is, and its data stays in the cache.
 """
 
+import math
+
 import numpy as np
 
-from tspswarm._core.arrays import Array, Ints, Nodes, signed, unsigned
+from tspswarm._core.arrays import Ints, Nodes, signed, unsigned
 from tspswarm._core.jit import lean_kernel
 from tspswarm._core.threads import ThreadPool
+from tspswarm._tours.eax.evolution import Breeder
 from tspswarm._tours.eax.generation import Population, new_population
 from tspswarm._tours.graph import NOBODY, Graph, is_fixed
 from tspswarm._tours.regions import restricted
 
+_GENERATIONS_A_NODE = 0.02  # At one visit. More would converge a region while its borders still hold it back.
 
-class Excerpt:
-    """Its population's costs begin at zero, and so hold what each tour has gained."""
 
-    def __init__(self, graph: Graph, orders: list[Nodes], nodes: Ints, streams: Array, pool: ThreadPool) -> None:
-        self._orders, self._pool = orders, pool
-        local = np.full(len(graph.near), NOBODY, np.uint32)
-        self.graph = restricted(graph, nodes, local)
-        local[nodes] = np.arange(len(nodes))
-        tours = len(orders)
-        self.population = new_population(tours, len(nodes), streams)._replace(
-            fixed=np.empty((tours, len(nodes), 2), np.uint32)
-        )
-        self._positions = np.empty((tours, len(nodes)), np.uint32)
-        pool.share(lambda t: _extract(graph, orders[t], local, self.population, t, self._positions[t]), range(tours))
+def cross_in_region(
+    graph: Graph, population: Population, tours: int, nodes: Ints, rng: np.random.Generator, pool: ThreadPool
+) -> None:
+    """It changes the population's orders and costs. Their places and links must be installed again."""
+    local = np.full(len(graph.near), NOBODY, np.uint32)
+    small_graph = restricted(graph, nodes, local)
+    local[nodes] = np.arange(len(nodes))
+    excerpt = new_population(tours, len(nodes), population.streams)  # Its costs begin at zero.
+    excerpt = excerpt._replace(fixed=np.empty_like(excerpt.links))
+    positions, orders = np.empty_like(excerpt.orders), population.orders
+    pool.share(lambda tour: _extract(graph, orders[tour], local, excerpt, tour, positions[tour]), range(tours))
 
-    def write_back(self) -> None:
-        """Replace each order in the list that has gained."""
+    breeder, in_blocks = Breeder(small_graph, excerpt, tours, rng, pool), False
+    for _ in range(math.ceil(_GENERATIONS_A_NODE * len(nodes))):
+        if breeder.cross(in_blocks, 0) <= tours // 10:
+            if in_blocks or pool.clock.stopped():
+                break
+            in_blocks = True
 
-        def write(tour: int) -> None:
-            order = np.empty_like(self._orders[tour])
-            _splice(self._orders[tour], self.population, tour, self._positions[tour], order)
-            self._orders[tour] = order
-
-        self._pool.share(write, np.flatnonzero(self.population.costs).tolist())
+    gained = np.flatnonzero(excerpt.costs).tolist()
+    pool.share(lambda tour: _splice(orders[tour].copy(), excerpt, tour, positions[tour], orders[tour]), gained)
+    population.costs[:tours] += excerpt.costs
 
 
 @lean_kernel

@@ -1,0 +1,60 @@
+"""The list of stages."""
+
+from dataclasses import dataclass
+
+from tspswarm._core.budget import Budget
+from tspswarm._core.cores import count_jobs
+from tspswarm._core.errors import InputError
+from tspswarm._problem.route import Route
+from tspswarm._solver.plan import engine, first_engine
+from tspswarm._solver.plan.options import Options
+from tspswarm._solver.plan.swarm import EXHAUSTIVE_UP_TO, whole_swarm
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.candidate_graph import CandidateGraph
+from tspswarm._solver.stages.exact_bound import ExactBound
+from tspswarm._solver.stages.exhaustive import ExhaustiveSearch
+from tspswarm._solver.stages.held_karp import HeldKarpBound
+from tspswarm._solver.stages.initial_tour import InitialTour
+from tspswarm._tours.reduction import count_nodes
+
+_ENGINES = {1: first_engine, 2: engine}
+_THREADS_ABOVE = 300  # Nodes. Up to here a task is shorter than handing it over.
+_BRIEF_UP_TO = 5000  # Nodes. Up to here no task keeps Ctrl-C waiting for more than a moment.
+_BOUND_UP_TO = 20_000  # Cities. Each 1-tree takes quadratic time: about a second here.
+_BOUND_SHARE = 0.35  # Most of the time stays with the search.
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`budget` holds what ends the whole run. `threads` and `brief` are for its thread pool."""
+
+    stages: tuple[PlannedStage, ...]
+    budget: Budget
+    threads: int
+    brief: bool
+
+
+def make_plan(route: Route, options: Options) -> Plan:
+    if options.bound and route.cities > _BOUND_UP_TO:
+        raise InputError(f"The lower bound is limited to {_BOUND_UP_TO:,} cities, and there are {route.cities:,}.")
+    options.decoder.check_size(route.cities)
+    full, tiny, nodes = options.refine == "full", route.cities <= EXHAUSTIVE_UP_TO, count_nodes(route)
+    threads = count_jobs(options.jobs) if nodes > _THREADS_ABOVE else 1
+    chosen = _ENGINES[options.plan]
+    swarm = chosen.swarm(route, options) if full else whole_swarm(route, options)
+    stages: list[PlannedStage] = []
+    if options.initial is not None:
+        stages.append(InitialTour(tour=options.initial, time_share=None))
+    if full and not tiny:
+        stages.extend(chosen.before_swarm(route, options, swarm))
+    elif swarm.local_search or (options.bound and not tiny):
+        stages.append(CandidateGraph(time_share=None))
+    if options.bound:
+        stages.append(ExactBound() if tiny else HeldKarpBound(time_share=_BOUND_SHARE))
+    stages.append(swarm)
+    if full and tiny:
+        stages.append(ExhaustiveSearch(time_share=None))
+    elif full:
+        stages.extend(chosen.after_swarm(route, options.budget.time_limit is not None, threads))
+    budget = Budget(time_limit=options.budget.time_limit) if full else swarm.budget
+    return Plan(tuple(stages), budget, threads, brief=nodes <= _BRIEF_UP_TO)

@@ -1,0 +1,46 @@
+"""Edge assembly crossover on a large problem: region by region first, then on whole tours."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Nodes
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.crossover import Crossover
+from tspswarm._tours.eax.excerpt import cross_in_region
+from tspswarm._tours.eax.generation import Population, install
+from tspswarm._tours.local_optima import fresh_optimum
+from tspswarm._tours.regions import partition
+
+_REGIONS = (3000, 3000, 5000, 8000)  # Nodes, by sweep. Small differences go first, and those left span more.
+_REGIONAL_SHARE = 0.5  # Of the time that filling leaves, at most.
+_DESCENTS_A_TOUR = 2.0  # A tour's whole cost, crossover included, in descents with kicks on one core.
+
+
+@dataclass(frozen=True, kw_only=True)
+class LargeCrossover(Crossover):
+    """A mating of whole tours takes time in proportion to their size and makes one change, so it is kept for last."""
+
+    def seconds_a_tour(self, run: Run) -> float:
+        return max(_DESCENTS_A_TOUR * run.descent_seconds, super().seconds_a_tour(run)) / run.pool.jobs
+
+    def fresh_optimum(self, run: Run, stream: Array) -> Nodes:
+        return fresh_optimum(run.graph, stream, run.clock.flag)
+
+    def converge(self, run: Run, population: Population, tours: int, incumbent: Nodes, turn: int) -> int:
+        clock = run.clock
+        with clock.until(clock.elapsed() + _REGIONAL_SHARE * clock.remaining()):
+            for size in _REGIONS:
+                self._sweep(run, population, tours, size)
+        run.pool.share(lambda row: install(run.graph, population, row, population.orders[row]), range(tours))
+        return super().converge(run, population, tours, incumbent, turn)
+
+    def _sweep(self, run: Run, population: Population, tours: int, size: int) -> None:
+        regions = partition(run.graph.points, run.rng.uniform(0, math.pi), size)
+        for region in range(regions.max() + 1):
+            if run.clock.stopped():
+                break
+            cross_in_region(run.graph, population, tours, np.flatnonzero(regions == region), run.rng, run.pool)
+        best = population.costs[:tours].argmin()
+        run.offer_order(self.name, population.orders[best], int(population.costs[best]))

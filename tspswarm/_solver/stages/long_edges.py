@@ -1,0 +1,22 @@
+"""Kicks at the longest edges of a large tour."""
+
+from dataclasses import dataclass
+
+from tspswarm._solver.run import Run
+from tspswarm._solver.stages.base import PlannedStage
+from tspswarm._solver.stages.kicks import Kicks
+from tspswarm._solver.stages.lin_kernighan import improved
+from tspswarm._tours.kicks import DEEP
+from tspswarm._tours.local_optima import AT_LONG_EDGES, KICKS_A_NODE
+
+
+@dataclass(frozen=True, kw_only=True)
+class LongEdgeKicks(PlannedStage):
+    """Construction leaves a few edges that span many regions, which no work within a region can remove."""
+
+    name = Kicks.name
+
+    def advance(self, run: Run) -> None:
+        started, kicks = run.clock.elapsed(), int(KICKS_A_NODE * run.reduced.size)
+        run.offer_order(self.name, improved(run, run.incumbent[0], DEEP, kicks, AT_LONG_EDGES))
+        run.descent_seconds = max(run.descent_seconds, run.clock.elapsed() - started)

@@ -1,0 +1,15 @@
+"""Fresh tours for crossover on large problems."""
+
+from tspswarm._core.arrays import Array, Ints, Nodes
+from tspswarm._tours.construct import construct
+from tspswarm._tours.graph import Graph
+from tspswarm._tours.kicks import DEEP, Kicking, improve
+
+# About half a descent's time. On clustered and chip-like problems it gains more than the tours that it displaces.
+KICKS_A_NODE, AT_LONG_EDGES = 0.02, Kicking(walk=50, focus=150, hasty=True)
+
+
+def fresh_optimum(graph: Graph, stream: Array, flag: Ints) -> Nodes:
+    order = construct(graph, stream)
+    improve(graph, order, DEEP, int(KICKS_A_NODE * len(order)), stream, flag, AT_LONG_EDGES)
+    return order
