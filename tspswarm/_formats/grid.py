@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._formats.numerals import is_numeric
 from tspswarm._formats.source import check_bytes
-from tspswarm._problem.validation import MAX_MATRIX, MAX_POINTS
+from tspswarm._problem.validation import MAX_MATRIX, MAX_POINTS, check_size
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _HEAD = 60
+_ROW_WITH_A_DIGIT = re.compile(r'^(?![ \t]*#)(?=.*\d)(?:[^"\n]++|"[^"]*+"|")*+\n?', re.MULTILINE)
 _INVISIBLE = " \t\n\u00a0\u3000\u200b\u200e\u200f\u2060\u202f"
 
 
@@ -40,6 +41,13 @@ class Grid:
     rows: Callable[[], Iterator[Row]]
     delimiter: str
     description: str
+    text: str = ""
+
+    def exceeds(self, count: int) -> bool:
+        """Whether the text surely has more rows with numbers than `count`. Far quicker than splitting them."""
+        if self.text.count("\n") < count:
+            return False
+        return next(itertools.islice(_ROW_WITH_A_DIGIT.finditer(self.text), count, None), None) is not None
 
     @cached_property
     def head(self) -> list[Row]:
@@ -53,14 +61,14 @@ class Grid:
 
 def from_text(text: str, delimiter: str | None) -> Grid:
     if text.count("\n") > 3 * MAX_POINTS:
-        raise InputError(f"It has more lines than the limit of {MAX_POINTS:,} cities allows.")
+        raise InputError(f"It has more than {3 * MAX_POINTS:,} lines, which is the limit for a table.")
     if declared := re.match(r"(?i)\"?sep=(.)\"?\n", text):  # Excel's way to name the delimiter.
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
     if delimiter is not None and len(delimiter) != 1:
         delimiter = DELIMITERS[one_of("delimiter", "tab" if delimiter == "\\t" else delimiter, DELIMITERS)]
     chosen = delimiter or max([*DELIMITERS.values(), "，"], key=lambda mark: _fit(text, mark))
     name = next((name for name, mark in DELIMITERS.items() if mark == chosen), repr(chosen))
-    return Grid(lambda: _split(text, chosen), chosen, f"{name}-separated")
+    return Grid(lambda: _split(text, chosen), chosen, f"{name}-separated", text)
 
 
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
@@ -123,6 +131,8 @@ def from_workbook(data: bytes, sheet: str | None) -> Grid:
             pages = {page.title: page for page in book.worksheets}
             filled = [title for title, page in pages.items() if _has_numbers(page)]
             title = one_of("sheet", sheet, pages) if sheet else (filled or list(pages))[0]
+            for row in itertools.islice(_sheet_rows(pages[title]), 2):
+                check_size(len(row.cells) - 1, matrix=True, partial=True)
             rows = list(_sheet_rows(pages[title]))
     except (InputError, MemoryError):
         raise
@@ -152,6 +162,7 @@ def cell_text(value: object) -> str:
 
 def from_frame(frame: Any) -> Grid:
     """A pandas frame, as if it had been saved with its header, and with its index if that names rows."""
+    check_size(len(frame), matrix=False)
     header = [] if is_numbered(frame) else list(map(str, frame.columns))
     if names_rows(frame):
         header = header and [str(frame.index.name or "name"), *header]

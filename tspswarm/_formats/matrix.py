@@ -81,6 +81,8 @@ def _numbered_headings(grid: Grid, row: Row, below: list[Row]) -> bool:
     if counting or not below:
         return counting
     counts = any(row.cells == [str(i + first) for i in range(len(row.cells))] for first in (0, 1))
+    if counts:
+        check_size(len(row.cells), matrix=True)
     return counts and len(row.cells) > 2 and sum(1 for other in grid.rows() if other.line > row.line) == len(row.cells)
 
 

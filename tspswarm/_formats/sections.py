@@ -15,9 +15,10 @@ import numpy as np
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError
 from tspswarm._formats import numerals
+from tspswarm._problem.validation import MAX_POINTS, check_size
 
 _KEYWORD = re.compile(
-    r"^[^\S\n]*(?:(\w+_SECTION|EOF)\b[^\S\n]*:?"
+    r"^[^\S\n]*+(?=[^\W\d])(?:(\w+_SECTION|EOF)\b[^\S\n]*:?"
     r"|([A-Z]\w*(?: \w+){0,3})[^\S\n]*[:=：](.*)"
     r"|(NAME|TYPE|COMMENT|DIMENSION|\w+_TYPE|\w+_FORMAT)[^\S\n]+(.*))",
     re.IGNORECASE | re.MULTILINE,
@@ -96,8 +97,11 @@ class Section:
             raise InputError(f"{self.keyword} holds {odd[0]:g}, which is not a node number.")
         return list(map(int, numbers))
 
-    def nodes(self, axes: tuple[int, ...], most: int) -> tuple[list[int], Floats]:
+    def nodes(self, axes: tuple[int, ...]) -> tuple[list[int], Floats]:
         """Node numbers and their coordinates, in the file's order."""
+        if self.text.count("\n") >= MAX_POINTS:
+            filled = sum(len(list(filter(str.strip, block.split("\n")))) for _, block in self._blocks())
+            check_size(filled, matrix=False, partial=True)
         ids: list[int] = []
         parts = []
         try:
@@ -109,13 +113,9 @@ class Section:
                         raise ValueError
                     ids += parsed
                     parts.append(np.array(list(parsed.values()), np.float64))
-                if len(ids) > most:
-                    raise InputError(f"{self.keyword} has more than the limit of {most:,} cities.")
             points = np.concatenate(parts or [np.empty((0, axes[0]))])
             if points.shape[1] not in axes or len(set(ids)) != len(ids) or not np.isfinite(points).all():
                 raise ValueError
-        except InputError:
-            raise
         except (ValueError, OverflowError):
             raise InputError(self._fault(axes)) from None
         return ids, points
@@ -145,7 +145,7 @@ class Fields:
         self.values: dict[str, str] = {}
         self.sections: dict[str, Section] = {}
         line, position, ended = 1, 0, False
-        for found, following in itertools.pairwise(itertools.chain(_KEYWORD.finditer(text), [None])):
+        for found, following in itertools.pairwise(itertools.chain(_keywords(text), [None])):
             assert found is not None
             if position == 0:
                 _refuse_stray_data(text[: found.start()], 1)
@@ -155,7 +155,7 @@ class Fields:
             if found[1] and keyword != "EOF":
                 if ended or keyword in self.sections:
                     raise InputError(f"Line {line} starts {keyword} {'after EOF' if ended else 'again'}.")
-                self.sections[keyword] = Section(keyword, re.sub(r"(?m)^[ \t]*#.*", "", body), line)
+                self.sections[keyword] = Section(keyword, _without_comments(body), line)
                 continue
             ended |= keyword == "EOF"
             if keyword != "COMMENT" or self.sections:
@@ -177,6 +177,20 @@ class Fields:
             return int(_parse("DIMENSION", self.values["DIMENSION"]))
         except ValueError:
             raise InputError(f"DIMENSION must be a whole number, not {self.values['DIMENSION'][:40]!r}.") from None
+
+
+def _keywords(text: str) -> Iterator[re.Match[str]]:
+    """Blocks of nothing but numbers are passed over, since searching a large section would take seconds."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        if text[start:end].encode("ascii", "replace").translate(None, b"0123456789.+-eE \t\n"):
+            yield from _KEYWORD.finditer(text, start, end)
+        start = end
+
+
+def _without_comments(text: str) -> str:
+    return re.sub(r"(?m)^[ \t]*#.*", "", text) if "#" in text else text
 
 
 def _refuse_stray_data(text: str, line: int) -> None:

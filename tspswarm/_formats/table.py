@@ -14,7 +14,7 @@ from tspswarm._formats.grid import Grid, Row
 from tspswarm._formats.numerals import is_numeric
 from tspswarm._problem.metrics import METRICS
 from tspswarm._problem.problem import Problem
-from tspswarm._problem.validation import MAX_POINTS
+from tspswarm._problem.validation import MAX_POINTS, check_size
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "合计", "总计", "итого"}
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "?"}
@@ -28,7 +28,11 @@ def read_table(
     label: str | int | None,
     mark: str | None,
 ) -> Problem:
-    rows = list(itertools.islice(grid.rows(), MAX_POINTS + 100))
+    above = next((i for i, row in enumerate(grid.head) if _is_city(row)), len(grid.head))
+    titles_with_digits = sum(any(map(str.isdigit, "".join(row.cells))) for row in grid.head[:above])
+    if grid.exceeds(MAX_POINTS + titles_with_digits):
+        check_size(MAX_POINTS + 1, matrix=False, partial=True)
+    rows = list(grid.rows())
     if grid.delimiter == " ":
         rows = _rejoin_names(rows)
     header, rows, skipped = _split_header(rows, grid.delimiter)

@@ -60,7 +60,7 @@ def _nodes(fields: Fields, keyword: str, axes: tuple[int, ...]) -> tuple[list[in
     """Node numbers in rising order, and their coordinates."""
     if keyword not in fields.sections:
         raise InputError(f"It has no {keyword}.")
-    ids, points = fields.sections[keyword].nodes(axes, MAX_POINTS)
+    ids, points = fields.sections[keyword].nodes(axes)
     if fields.dimension not in (None, len(ids)):
         raise InputError(f"DIMENSION declares {fields.dimension} cities, but {len(ids)} were found in {keyword}.")
     order = sorted(range(len(ids)), key=ids.__getitem__)
@@ -123,6 +123,7 @@ def read_tour(text: str) -> list[int]:
         nodes.pop()
     if -1 in nodes:
         raise InputError("It holds more than one tour.")
+    check_size(len(nodes) - 1, matrix=False, partial=True)  # The first city may stand again at the end.
     return nodes
 
 

@@ -15,9 +15,12 @@ MAX_MATRIX = 10_000
 LARGEST_NUMBER = 1e150  # Squares and sums of these stay finite.
 
 
-def check_size(count: int, matrix: bool) -> None:
+def check_size(count: int, matrix: bool, *, partial: bool = False) -> None:
+    """`partial` says that the counting stopped early, so that there may be more cities."""
     limit, what = (MAX_MATRIX, "a distance matrix") if matrix else (MAX_POINTS, "coordinates")
-    if count < 1:
+    if partial and count > limit:
+        raise InputError(f"It has more than {limit:,} cities, which is the limit for {what}.")
+    if count < 1 and not partial:
         raise InputError("There are no cities.")
     if count > limit:
         raise InputError(f"{count:,} cities is past the limit of {limit:,} for {what}.")
