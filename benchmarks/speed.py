@@ -104,32 +104,8 @@ def commands() -> None:
         row(f"{study} 2", f"{two:.1f} ({one / two:.2f} times as fast)")
 
 
-def reading() -> None:
-    heading("Reading: seconds", "file", "10,000 rows", "100,000 rows", "1,000,000 rows")
-    rng = np.random.default_rng(0)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "data")
-        for kind, head, line in [
-            ("CSV", "name,x,y", "c%d,%.3f,%.3f"),
-            ("TSPLIB", "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION", "%d %.3f %.3f"),
-        ]:
-            times = []
-            for count in (10**4, 10**5, 10**6):
-                np.savetxt(
-                    path,
-                    np.column_stack((np.arange(1, count + 1), rng.uniform(0, 1e6, (count, 2)))),
-                    line,
-                    header=head,
-                    comments="",
-                )
-                times.append(min(seconds(partial(ts.load, path)) for _ in range(1 if count == 10**6 else 3)))
-            row(kind, *(f"{taken:.2f}" for taken in times))
-        np.savetxt(path, rng.integers(1, 10**4, (5000, 5000)) * (1 - np.eye(5000, dtype=int)), "%d", ",")
-        print(f"\nA 5,000 x 5,000 matrix as CSV: {seconds(partial(ts.load, path)):.1f} s")
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (keys, optimizers, commands, reading)}
+    parts = {part.__name__: part for part in (keys, optimizers, commands)}
     print(machine())
     for part in [parts[name] for name in sys.argv[1:] or parts]:
         part()

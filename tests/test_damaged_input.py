@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import tspswarm as ts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-SAMPLES = [path.read_bytes() for path in sorted((Path(__file__).parent / "data/inputs").iterdir())]
+DATA = Path(__file__).parent / "data"
+SAMPLES = [path.read_bytes() for folder in ("inputs", "other-shapes") for path in sorted((DATA / folder).iterdir())]
 numbers = st.one_of(st.integers(-9999, 9999), st.floats(-1e6, 1e6).map(lambda x: round(x, 4)))
 points = st.lists(st.tuples(numbers, numbers), min_size=4, max_size=12)
 scraps = st.one_of(

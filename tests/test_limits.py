@@ -35,5 +35,5 @@ def test_blank_lines_and_lines_within_quotes_are_not_cities(write):
 
 
 def test_a_frame_past_the_limit():
-    with pytest.raises(ts.InputError, match="2,100,000 cities is past"):
+    with pytest.raises(ts.InputError, match="more than 2,000,000 cities"):
         ts.load(pd.DataFrame(np.zeros((TOO_MANY, 2)), columns=["x", "y"]))

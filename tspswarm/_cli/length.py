@@ -13,7 +13,7 @@ from tspswarm._core.errors import InputError
 @options.with_groups
 def command(
     instance: options.Instance,
-    tour: Annotated[str, typer.Argument(help="A TSPLIB tour, a file that solve wrote, or a list of names.")],
+    tour: Annotated[str, typer.Argument(help="A tour from solve or from another solver, or a list of cities.")],
     *,
     open: options.Open = False,
     json: options.Json = False,

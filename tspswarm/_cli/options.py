@@ -18,7 +18,7 @@ def _hush(quiet: bool) -> bool:
     return quiet
 
 
-Instance = Annotated[str, typer.Argument(help="A TSPLIB file, a table, a bundled instance's name, or - for stdin.")]
+Instance = Annotated[str, typer.Argument(help="A file of places or costs, a bundled instance, or - for stdin.")]
 Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="NAME", help="Such as ssa or issa:extras=none.")]
 Refine = Annotated[str, Option(metavar="full|local|none", help="What improves the optimizer's tours.")]
 KeyOrder = Annotated[
@@ -47,16 +47,21 @@ _GROUPS: dict[str, dict[str, Any]] = {
     "reading": {
         "metric": Annotated[str | None, Option(metavar="NAME", help="euclidean, manhattan, great-circle, EUC_2D, ...")],
         "columns": Annotated[
-            str | None, Option(metavar="X,Y[,Z]", help="A table's coordinates, by heading or number.")
+            str | None, Option(metavar="X,Y[,Z]", help="Coordinates, or an edge's ends, by heading or number.")
         ],
         "label": Annotated[str | None, Option(metavar="COLUMN", help="A table's names, or none.")],
         "matrix": Annotated[bool | None, Option("--matrix/--no-matrix", help="Whether a table holds distances.")],
+        "edges": Annotated[bool | None, Option("--edges/--no-edges", help="Whether each row is a road.")],
+        "weight": Annotated[str | None, Option(metavar="NAME", help="Which of several costs to use.")],
+        "no_road": Annotated[str | None, Option(metavar="VALUE", help="What marks a missing road, such as 0 or NA.")],
         "delimiter": Annotated[
             str | None, Option(metavar="NAME", help="comma, semicolon, tab, space, or a character.")
         ],
         "decimal": Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")],
         "encoding": Annotated[str | None, Option(metavar="NAME", help="Such as utf-8, gbk or cp1252.")],
-        "sheet": Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")],
+        "sheet": Annotated[
+            str | None, Option(metavar="NAME", help="The sheet of a workbook, or a table's key in JSON.")
+        ],
     },
 }
 

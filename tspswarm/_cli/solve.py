@@ -33,7 +33,8 @@ def command(
     initial: Annotated[str | None, Option(metavar="TOUR", help="A tour file to start from.")] = None,
     bound: Annotated[bool, Option("--bound", help="Also prove a lower bound, for up to 20,000 cities.")] = False,
     output: Annotated[
-        list[str] | None, Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json or .geojson.")
+        list[str] | None,
+        Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json, .geojson, .gpx or .kml."),
     ] = None,
     plot: Annotated[
         list[str] | None, Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif.")

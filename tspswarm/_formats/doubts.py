@@ -4,8 +4,11 @@ import warnings
 
 import numpy as np
 
+from tspswarm._core.arrays import Floats
 from tspswarm._problem import metrics
 from tspswarm._problem.problem import Problem, distances_of
+
+_SAMPLE = 1000  # Points enough to show a set's extent and how its numbers are written.
 
 
 def warn_of_doubts(problem: Problem) -> None:
@@ -37,3 +40,36 @@ def _doubt(problem: Problem) -> str | None:
                 "Pass --metric euclidean, or scale the coordinates up."
             )
     return None
+
+
+def warn_of_degrees(problem: Problem, how_to_swap: str) -> None:
+    """For planar points that nothing labels as planar. `how_to_swap` says how to put the second number first."""
+    points = problem.coordinates
+    if points is None or points.shape[1] != 2 or len(points) < 3:
+        return
+    reach = np.abs(points).max(axis=0)
+    if reach.min() > 90 or not 1 < reach.max() <= 180 or not _look_like_degrees(points[:: 1 + len(points) // _SAMPLE]):
+        return
+    order = "Longitude comes first, so" if reach[0] > 90 else "If longitude comes first,"
+    warnings.warn(
+        f"{problem.name}: The numbers are read as points in a plane, but look like degrees. "
+        f"For places on Earth pass --metric great-circle. {order} {how_to_swap}. "
+        "Pass --metric euclidean to keep the plane.",
+        stacklevel=2,
+    )
+
+
+def _look_like_degrees(points: Floats) -> bool:
+    """Planar test data is whole, or starts near the origin, or is random to the last digit."""
+
+    def written_to(decimals: int) -> bool:
+        return bool(np.mean(np.abs(points - points.round(decimals)) < 1e-11) > 0.5)
+
+    if written_to(1):
+        return False
+    offsets, spans = np.abs(points).min(axis=0), np.ptp(points, axis=0)
+    if not written_to(8):
+        return bool((offsets > 3 * spans).any())
+    around_the_globe = points.min() < 0 and spans.min() > 20 and not written_to(2)
+    far = np.where(offsets > 10, offsets > 0.75 * spans, offsets > 5 * spans)
+    return bool(far.any() or around_the_globe)

@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Collection, Iterable, Iterator
@@ -96,3 +97,8 @@ def strict_json(data: Any) -> str:
         return json.dumps(data, allow_nan=False)
     except ValueError:
         return json.dumps(finite(data), allow_nan=False)
+
+
+def xml_text(name: object) -> str:
+    """A name on one line, without the characters that XML cannot hold."""
+    return " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", str(name)).split())

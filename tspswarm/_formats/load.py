@@ -1,44 +1,24 @@
 """`load`: whatever a user has, as a problem."""
 
 import contextlib
+import gc
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tspswarm._core.errors import InputError, MissingFileError, nearest, one_of
-from tspswarm._formats import grid, tsplib
 from tspswarm._formats.bundled import bundled_instances
 from tspswarm._formats.doubts import warn_of_doubts
-from tspswarm._formats.matrix import find_layout, is_matrix, read_matrix
-from tspswarm._formats.sections import is_tsplib
-from tspswarm._formats.source import decode, read_bytes
-from tspswarm._formats.table import read_table
+from tspswarm._formats.kinds.objects import open_object
+from tspswarm._formats.kinds.recognise import open_file
+from tspswarm._formats.options import Options
+from tspswarm._formats.shapes.recognise import to_problem
 from tspswarm._problem.metrics import METRICS
 from tspswarm._problem.problem import Problem
-from tspswarm._problem.validation import float_array
 
 _MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
-
-
-@dataclass(frozen=True)
-class _Options:
-    metric: str | None
-    columns: Sequence[str | int] | None
-    label: str | int | None
-    matrix: bool | None
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
-
-    def allow_only(self, what: str, *names: str) -> None:
-        for name, value in vars(self).items():
-            if value is not None and name not in names:
-                raise InputError(f"The option --{name} does not apply to {what}.")
 
 
 def load(
@@ -48,33 +28,103 @@ def load(
     columns: str | Sequence[str | int] | None = None,
     label: str | int | None = None,
     matrix: bool | None = None,
+    edges: bool | None = None,
+    weight: str | int | None = None,
+    no_road: float | str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Problem:
-    """Make a problem from a path, a bundled instance's name, "-" for standard input, or an object.
+    """Make a problem from a file or an object. The options settle what the data leaves open.
 
-    Files may be TSPLIB, delimited text or .xlsx, and gzipped. Objects may be arrays, lists, pandas frames,
-    networkx graphs and tsplib95 problems. The options settle what the data leaves open:
+    Parameters
+    ----------
+    source
+        A path, a bundled instance's name, "-" for standard input, or an object. Files may be TSPLIB, delimited
+        text, .xlsx, JSON, GeoJSON, GPX or KML, and gzipped. Objects may be arrays, lists, records, dicts, pandas
+        frames, networkx graphs and tsplib95 problems.
+    metric
+        How to measure between coordinates, such as "euclidean", "great-circle" or "EUC_2D".
+    columns, label
+        The columns of coordinates (or of an edge's ends) and of names, by heading or by number from 1.
+    matrix, edges
+        Whether the data is a distance matrix, or a list of edges.
+    weight
+        Which of several costs to use. With "none", each edge counts one.
+    no_road
+        The value that marks a missing road, such as 0, -1 or "NA".
+    delimiter, decimal, encoding, sheet
+        How the file was saved. `decimal` is "point" or "comma", and `sheet` may also be a table's key in JSON.
 
-    metric: how to measure between coordinates, such as "euclidean", "great-circle" or "EUC_2D".
-    columns, label: the columns of coordinates and of names, by heading or by number from 1.
-    matrix: whether the numbers are distances.
-    delimiter, decimal ("point" or "comma"), encoding, sheet: how the file was saved.
+    Returns
+    -------
+    Problem
+        Its `reading` says how the source was read.
+
+    Raises
+    ------
+    InputError
+        If the source is damaged or ambiguous, or an option does not apply to it.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> roads = [{"from": "mill", "to": "quay", "km": 4}, {"from": "quay", "to": "farm", "km": 3}]
+    >>> ts.load(roads).distance(0, 2)
+    7
     """
     if metric is not None:
         spelling = {name.casefold(): name for name in METRICS}
         metric = one_of("metric", spelling.get(str(metric).casefold(), metric), METRICS)
-    mark = None if decimal is None else _MARKS[one_of("decimal mark", decimal, _MARKS)]
-    columns = columns.split(",") if isinstance(columns, str) else columns
-    options = _Options(metric, columns, label, matrix, delimiter, mark, encoding, sheet)
+    if matrix and edges:
+        raise InputError("The options --matrix and --edges exclude each other.")
+    options = Options(
+        metric=metric,
+        columns=columns.split(",") if isinstance(columns, str) else columns,
+        label=label,
+        matrix=matrix,
+        edges=edges,
+        weight=weight,
+        no_road=None if no_road is None else str(no_road).strip(),
+        delimiter=delimiter,
+        decimal=None if decimal is None else _MARKS[one_of("decimal mark", decimal, _MARKS)],
+        encoding=encoding,
+        sheet=sheet,
+    )
     if isinstance(source, Problem):
         options.allow_only("a Problem")
         return source
-    problem = _from_file(source, options) if isinstance(source, str | os.PathLike) else _from_object(source, options)
+    with _collector_paused():
+        if isinstance(source, str | os.PathLike):
+            problem = _from_file(source, options)
+        else:
+            problem = to_problem(open_object(source, options), None)
     warn_of_doubts(problem)
     return problem
+
+
+def _from_file(source: str | os.PathLike[str], options: Options) -> Problem:
+    path = locate(source)
+    piped = str(path) == "-"
+    name = "stdin" if piped else Path(path.name.removesuffix(".gz")).stem
+    with blaming(source):
+        opened = open_file(path, name, options)
+        problem = to_problem(opened, name)
+    reading = "; ".join(filter(None, [problem.reading, *opened.notes]))
+    return replace(problem, reading=reading, source="-" if piped else os.path.abspath(path))
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes millions of lists and no cycles. Searching them for cycles would double the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @contextlib.contextmanager
@@ -103,87 +153,3 @@ def locate(source: str | os.PathLike[str]) -> Path:
     close = nearest(path.stem, instances)
     hint = f"Did you mean the bundled {close[0]}?" if close else f"The bundled ones are {', '.join(instances)}."
     raise MissingFileError(f"{source}: There is no such file or bundled instance. {hint}")
-
-
-def _from_file(source: str | os.PathLike[str], options: _Options) -> Problem:
-    path = locate(source)
-    name = "stdin" if str(path) == "-" else Path(path.name.removesuffix(".gz")).stem
-    origin = "-" if str(path) == "-" else os.path.abspath(path)
-    with blaming(source):
-        data = read_bytes(path)
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("It is an .xls or password-protected workbook. Save it as plain .xlsx or as CSV.")
-        if data.startswith(b"PK\x03\x04"):
-            options.allow_only("a workbook", "metric", "columns", "label", "matrix", "decimal", "sheet")
-            return replace(_from_grid(grid.from_workbook(data, options.sheet), name, options), source=origin)
-        text, guess = decode(data, options.encoding)
-        del data
-        if not text or text.isspace():
-            raise InputError("It is empty.")
-        if is_tsplib(text):
-            options.allow_only("a TSPLIB file", "metric", "encoding")
-            problem = tsplib.read_problem(text, name, options.metric)
-        elif options.sheet is not None:
-            raise InputError("The option --sheet does not apply to a text file.")
-        else:
-            problem = _from_grid(grid.from_text(text, options.delimiter), name, options)
-    return replace(problem, reading="; ".join(filter(None, [problem.reading, guess])), source=origin)
-
-
-def _from_grid(cells: grid.Grid, name: str, options: _Options) -> Problem:
-    # Numbers that were stored as numbers are spelt by Python.
-    typed = not cells.delimiter and not any("," in cell for row in cells.head for cell in row.cells[1:])
-    mark = options.decimal or ("." if typed else None)
-    layout = find_layout(cells)
-    matrix = options.matrix
-    if matrix is None:
-        matrix = layout is not None and not options.columns and is_matrix(cells, layout)
-    if not matrix:
-        return read_table(cells, name, options.metric, options.columns, options.label, mark)
-    if layout is None:
-        raise InputError("It has no rows of distances.")
-    options.allow_only("a distance matrix", "matrix", "delimiter", "decimal", "encoding", "sheet")
-    return read_matrix(cells, layout, name, mark)
-
-
-def _by_position(frame: Any, options: _Options) -> _Options:
-    """Where a frame's headings are numbers, a number in an option is one of those, not a position."""
-    if not grid.is_numbered(frame):
-        return options
-    first = 1 + grid.names_rows(frame)
-    places = {str(heading): place for place, heading in enumerate(frame.columns, first)}
-    columns = options.columns and [places[one_of("column", str(name), places)] for name in options.columns]
-    label = options.label if options.label in (None, "none") else places[one_of("column", str(options.label), places)]
-    return replace(options, columns=columns, label=1 if label is None and first == 2 else label)
-
-
-def _from_object(source: Any, options: _Options) -> Problem:
-    if hasattr(source, "is_directed"):
-        options.allow_only("a graph")
-        return Problem.from_graph(source)
-    if hasattr(source, "fields_by_keyword"):
-        options.allow_only("a tsplib95 problem", "metric")
-        return tsplib.read_problem(source.render(), "problem", options.metric)
-    if hasattr(source, "columns") and hasattr(source, "index"):
-        options.allow_only("a data frame", "metric", "columns", "label", "matrix", "decimal")
-        rows, headings = (set(map(str, names)) for names in (source.index, source.columns))
-        counted = headings == set(map(str, range(source.shape[1])))
-        if options.matrix or (options.matrix is None and rows == headings and (len(rows) > 3 or not counted)):
-            options.allow_only("a distance matrix", "matrix")
-            return Problem.from_matrix(source)
-        return _from_grid(grid.from_frame(source), "points", _by_position(source, options))
-    options.allow_only("an array", "metric", "matrix")
-    labels = list(source) if isinstance(source, dict) else None
-    array = float_array("Cities", list(source.values()) if isinstance(source, dict) else source)
-    matrix = options.matrix
-    if matrix is None and options.metric is None and array.ndim == 2 and array.shape[0] == array.shape[1]:
-        if len(array) in (2, 3) and np.isin(array.diagonal(), (0, np.inf)).all():
-            raise InputError(
-                f"These {len(array)} rows could be distances or coordinates. "
-                "Use Problem.from_matrix or Problem.from_coordinates."
-            )
-        matrix = len(array) not in (2, 3)
-    if matrix:
-        options.allow_only("a distance matrix", "matrix")
-        return Problem.from_matrix(array, labels=labels)
-    return Problem.from_coordinates(array, metric=options.metric or "euclidean", labels=labels)

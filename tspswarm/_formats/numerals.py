@@ -9,6 +9,7 @@ import numpy as np
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError
 
+MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "?"}
 _WRITTEN = {
     mark: re.compile(
         rf"[+-]?((\d+|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?|[+-]?inf(inity)?",
@@ -49,7 +50,8 @@ def degrees(cell: str, mark: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    return value(cell, ".") is not None or value(cell, ",") is not None
+    cell = _tidy(cell)
+    return (cell.isdigit() and cell.isascii()) or bool(_WRITTEN["."].fullmatch(cell) or _WRITTEN[","].fullmatch(cell))
 
 
 def is_numeric(cell: str) -> bool:

@@ -11,16 +11,20 @@ from typing import Any
 from tspswarm._core.display import number
 from tspswarm._core.errors import InputError
 from tspswarm._formats.files import check_output, spreadsheet_text, strict_json, write_text
-from tspswarm._formats.tours import SOLUTION_FORMAT, SOLUTION_VERSION, node_numbers
+from tspswarm._formats.kinds.document import SOLUTION_FORMAT
+from tspswarm._formats.map_routes import gpx_text, kml_text
+from tspswarm._formats.tours import SOLUTION_VERSION, node_numbers
 from tspswarm._formats.tsplib import tour_text
 from tspswarm._problem.geography import degrees_of
 from tspswarm._problem.problem import Problem, distances_of
 from tspswarm._problem.solution import Solution, json_label, legs_of, stops_of
 from tspswarm._version import __version__
 
+_MAPS = {".geojson": "GeoJSON", ".gpx": "GPX", ".kml": "KML"}
+
 
 def save(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write a solution as .tour (TSPLIB), .csv, .json or .geojson, by the path's extension."""
+    """Write a solution as .tour (TSPLIB), .csv, .json, .geojson, .gpx or .kml, by the path's extension."""
     if not isinstance(solution, Solution):
         raise InputError(f"save takes a Solution and then a path, not {type(solution).__name__}.")
     target = check_solution_path(path, solution.problem)
@@ -29,8 +33,8 @@ def save(solution: Solution, path: str | os.PathLike[str]) -> None:
 
 def check_solution_path(path: str | os.PathLike[str], problem: Problem, inputs: Iterable[Any] = ()) -> Path:
     target = check_output(path, _WRITERS, [problem.source, *inputs])
-    if target.suffix.lower() == ".geojson" and degrees_of(problem.metric, problem.coordinates) is None:
-        raise InputError(f"{path}: GeoJSON needs latitudes and longitudes, and {problem.name} has none.")
+    if (kind := _MAPS.get(target.suffix.lower())) and degrees_of(problem.metric, problem.coordinates) is None:
+        raise InputError(f"{path}: {kind} needs latitudes and longitudes, and {problem.name} has none.")
     return target
 
 
@@ -116,4 +120,6 @@ _WRITERS = {
     ".csv": _csv,
     ".json": lambda solution: strict_json(solution_json(solution)) + "\n",
     ".geojson": _geojson,
+    ".gpx": gpx_text,
+    ".kml": kml_text,
 }

@@ -84,8 +84,17 @@ def _evident_encoding(data: bytes) -> str | None:
     try:
         data.isascii() or data.decode("utf-8")
     except UnicodeDecodeError:
-        return None
+        return _declared_encoding(data)
     return "utf-8"
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """The encoding that an XML declaration names, if it fits. Editors change the one and leave the other."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""", data[:200])
+    try:
+        return declared[1].decode() if declared and data.decode(declared[1].decode()) else None
+    except (LookupError, UnicodeError):
+        return None
 
 
 def _code_page(data: bytes) -> str:

@@ -12,8 +12,9 @@ import numpy as np
 from tspswarm._core.arrays import Ints
 from tspswarm._core.errors import InputError
 from tspswarm._core.history import History
-from tspswarm._formats import tsplib
-from tspswarm._formats.files import spreadsheet_text
+from tspswarm._formats import map_routes, tour_lists, tsplib
+from tspswarm._formats.kinds.document import SOLUTION_FORMAT
+from tspswarm._formats.kinds.markup import is_xml
 from tspswarm._formats.load import blaming, load
 from tspswarm._formats.sections import is_tsplib
 from tspswarm._formats.source import decode, read_bytes
@@ -21,7 +22,7 @@ from tspswarm._problem.problem import Problem
 from tspswarm._problem.solution import Solution, Stage
 from tspswarm._problem.validation import checked_tour
 
-SOLUTION_FORMAT, SOLUTION_VERSION = "tspswarm-solution", 1
+SOLUTION_VERSION = 1
 
 
 def node_numbers(problem: Problem) -> list[int]:
@@ -38,7 +39,7 @@ def as_tour(tour: Any, problem: Problem) -> Ints:
 
 
 def load_tour(path: str | os.PathLike[str], problem: Any) -> Ints:
-    """A tour's 0-based indices, from a TSPLIB tour, a file that `save` wrote, or a list of the cities' names."""
+    """A tour's 0-based indices, from a TSPLIB tour, a file that `save` wrote, another solver's, or a list of names."""
     return read_route(path, load(problem))[0]
 
 
@@ -51,6 +52,9 @@ def read_route(path: str | os.PathLike[str], problem: Problem) -> tuple[Ints, bo
             if not isinstance(data.get("tour"), list):
                 raise InputError("It holds no tour.")
             return _indices(data["tour"], problem.labels, problem), data.get("open") is True
+        if is_xml(text):
+            stops, open = map_routes.read_stops(text)
+            return _indices(stops, problem.labels, problem), open
         if is_tsplib(text):
             nodes, names = tsplib.read_tour(text), node_numbers(problem)
             if sorted(nodes) == list(range(len(problem))) and sorted(names) == list(range(1, len(problem) + 1)):
@@ -61,29 +65,21 @@ def read_route(path: str | os.PathLike[str], problem: Problem) -> tuple[Ints, bo
 
 
 def _listed(text: str, problem: Problem) -> tuple[Ints, bool]:
-    ours = text.startswith(("order,city,", "order;city;"))
+    if not text.startswith(("order,city,", "order;city;")):
+        stops, from_zero = tour_lists.split_stops(text, problem.labels)
+        return _indices(stops, problem.labels, problem, from_zero), False
     try:
-        rows = csv.reader(io.StringIO(text), delimiter=text[5] if ours else ",")
-        names = [row[1] for row in rows if len(row) > 1 and row[1]][1:] if ours else []
+        names = [row[1] for row in csv.reader(io.StringIO(text), delimiter=text[5]) if len(row) > 1 and row[1]][1:]
     except csv.Error as error:
         raise InputError(f"It cannot be split into cells: {error}.") from None
-    if not ours:
-        names = [line.strip() for line in text.split("\n") if line.strip()]
-        if len(names) not in (len(problem), len(problem) + 1) or not set(names) <= set(map(str, problem.labels)):
-            names = names if len(names) == len(problem) else text.replace(",", " ").split()
-    returns = len(names) == len(problem) + 1 and names[0] == names[-1]
-    return _indices(names[: len(names) - returns], problem.labels, problem), ours and not returns
+    return _indices(names, problem.labels, problem), len(names) == len(problem)
 
 
-def _indices(names: list[Any], known: Any, problem: Problem) -> Ints:
-    index = {spreadsheet_text(name): i for i, name in enumerate(known) if isinstance(name, str)}
-    index |= {str(name): i for i, name in enumerate(known)}
-    for name in names:
-        if str(name) not in index:
-            raise InputError(
-                f"It visits {str(name)[:60]!r}, which is not one of the {len(problem)} cities of {problem.name}."
-            )
-    return checked_tour(np.array([index[str(name)] for name in names], np.int64), problem.labels)
+def _indices(names: list[Any], known: Any, problem: Problem, from_zero: bool = False) -> Ints:
+    indices, first = tour_lists.city_indices(list(map(str, names)), known, problem.name, from_zero)
+    if first is not None and not from_zero:
+        warnings.warn(f"The tour counts from {first}; {first} is read as the first city, {known[0]!r}.", stacklevel=2)
+    return checked_tour(np.array(indices, np.int64), problem.labels)
 
 
 def _json(text: str) -> dict[str, Any]:

@@ -6,7 +6,10 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats
 from tspswarm._core.errors import InputError, one_of
+from tspswarm._formats.cells import Opened
+from tspswarm._formats.options import Options
 from tspswarm._formats.sections import Fields, render
+from tspswarm._formats.shapes.costs import mark_missing_roads, mirror_triangle
 from tspswarm._problem.metrics import METRICS, TSPLIB_METRICS
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.validation import MAX_POINTS, check_size, require_matrix_room
@@ -26,9 +29,13 @@ _TRIANGLES = {
 _SECTIONS = ("NODE_COORD", "EDGE_WEIGHT", "DISPLAY_DATA", "FIXED_EDGES", "TOUR")
 
 
-def read_problem(text: str, name: str, metric: str | None) -> Problem:
-    """`name` stands in for a missing NAME. `metric` replaces the file's EDGE_WEIGHT_TYPE."""
-    fields = Fields(text)
+def open_tsplib(text: str, name: str, options: Options) -> Opened:
+    """`name` stands in for a missing NAME. A metric replaces the file's EDGE_WEIGHT_TYPE."""
+    return Opened(_problem(Fields(text), name, options), options)
+
+
+def _problem(fields: Fields, name: str, options: Options) -> Problem:
+    metric = options.metric
     if (kind := fields.word("TYPE") or "TSP") not in ("TSP", "ATSP"):
         raise InputError(f"Its TYPE is {kind}. Only TSP and ATSP problems can be solved.")
     for keyword, section in fields.sections.items():
@@ -41,18 +48,16 @@ def read_problem(text: str, name: str, metric: str | None) -> Problem:
     if declared == "EXPLICIT":
         if metric:
             raise InputError("It lists its distances, so --metric does not apply.")
-        problem = _explicit(fields, name)
-        if kind == "TSP" and not problem.symmetric:
-            return replace(problem, reading="TSPLIB file; TYPE says TSP, but the matrix is asymmetric")
-    else:
-        metric = metric or one_of("EDGE_WEIGHT_TYPE", declared, [*TSPLIB_METRICS, "EXPLICIT"])
-        if "EDGE_WEIGHT_SECTION" in fields.sections:
-            raise InputError(f"It has an EDGE_WEIGHT_SECTION, but its EDGE_WEIGHT_TYPE is {declared}.")
-        if fields.dimension is not None:
-            check_size(fields.dimension, matrix=False)
-        labels, points = _nodes(fields, "NODE_COORD_SECTION", METRICS[metric].axes)
-        fixed = _fixed_edges(fields, labels)
-        problem = Problem.from_coordinates(points, metric=metric, labels=labels, name=name, fixed_edges=fixed)
+        return _explicit(fields, name, options.no_road, symmetric=kind == "TSP")
+    options.allow_only("a TSPLIB file of coordinates", "metric", "encoding")
+    metric = metric or one_of("EDGE_WEIGHT_TYPE", declared, [*TSPLIB_METRICS, "EXPLICIT"])
+    if "EDGE_WEIGHT_SECTION" in fields.sections:
+        raise InputError(f"It has an EDGE_WEIGHT_SECTION, but its EDGE_WEIGHT_TYPE is {declared}.")
+    if fields.dimension is not None:
+        check_size(fields.dimension, matrix=False)
+    labels, points = _nodes(fields, "NODE_COORD_SECTION", METRICS[metric].axes)
+    fixed = _fixed_edges(fields, labels)
+    problem = Problem.from_coordinates(points, metric=metric, labels=labels, name=name, fixed_edges=fixed)
     return replace(problem, reading="TSPLIB file")
 
 
@@ -67,7 +72,8 @@ def _nodes(fields: Fields, keyword: str, axes: tuple[int, ...]) -> tuple[list[in
     return [ids[i] for i in order], points[order]
 
 
-def _explicit(fields: Fields, name: str) -> Problem:
+def _explicit(fields: Fields, name: str, no_road: str | None, symmetric: bool) -> Problem:
+    """`symmetric` is what the file's TYPE says."""
     size = fields.dimension
     if size is None or "EDGE_WEIGHT_SECTION" not in fields.sections:
         raise InputError(f"It has no {'DIMENSION' if size is None else 'EDGE_WEIGHT_SECTION'}.")
@@ -79,7 +85,14 @@ def _explicit(fields: Fields, name: str) -> Problem:
         if keyword in fields.sections:
             labels, points = _nodes(fields, keyword, (2, 3))
     fixed = _fixed_edges(fields, labels)
-    return Problem.from_matrix(matrix, labels=labels, name=name, coordinates=points, fixed_edges=fixed)
+    facts = ["TSPLIB file"]
+    if symmetric and layout == "FULL_MATRIX":
+        facts += mirror_triangle(matrix)
+    facts += mark_missing_roads(matrix, no_road)
+    problem = Problem.from_matrix(matrix, labels=labels, name=name, coordinates=points, fixed_edges=fixed)
+    if symmetric and not problem.symmetric:
+        facts.append("TYPE says TSP, but the matrix is asymmetric")
+    return replace(problem, reading="; ".join(facts))
 
 
 def _matrix(fields: Fields, size: int, layout: str) -> Floats:

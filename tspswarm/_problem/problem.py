@@ -82,7 +82,7 @@ class Problem:
         `inf` means no road. Negative costs count as they are, and the diagonal is ignored.
         """
         if hasattr(matrix, "columns"):
-            matrix, labels = _aligned_frame(matrix, labels)
+            matrix, labels = aligned_frame(matrix, labels)
         if isinstance(matrix, list | tuple) or getattr(matrix, "ndim", 0) > 0:
             validation.check_size(matrix.shape[0] if hasattr(matrix, "shape") else len(matrix), matrix=True)
         costs = validation.float_array("Distances", matrix)
@@ -124,12 +124,8 @@ class Problem:
         if shortest_paths is None:
             whole_graph = len(cities) == len(graph)
             shortest_paths = not whole_graph or any(len(set(graph[a]) - {a}) < len(graph) - 1 for a in graph)
-        roads = None
-        if shortest_paths:
-            roads = read_roads(graph, weight, cities)
-            matrix = roads.shortest_paths()
-        else:
-            matrix = _direct_edges(graph, weight, cities)
+        roads = read_roads(graph, weight, cities) if shortest_paths else None
+        matrix = roads.shortest_paths() if roads else _direct_edges(graph, weight, cities)
         name = name or graph.name or "graph"
         problem = cls.from_matrix(matrix, labels=cities, name=name, coordinates=node_positions(graph, cities))
         return replace(problem, _roads=roads, reading="shortest paths in a graph" if roads else "")
@@ -192,6 +188,11 @@ def roads_of(problem: Problem) -> Roads | None:
     return problem._roads
 
 
+def with_roads(problem: Problem, roads: Roads) -> Problem:
+    """The problem, knowing the road graph whose shortest paths are its distances."""
+    return replace(problem, _roads=roads)
+
+
 def summary_of(problem: Problem) -> str:
     """Such as "51 cities, EUC_2D"."""
     facts = [counted(len(problem), "city", "cities")]
@@ -215,7 +216,7 @@ def _checked_fixed_edges(edges: Any, labels: tuple[Hashable, ...], directed: boo
     return pairs
 
 
-def _aligned_frame(frame: Any, labels: Iterable[Hashable] | None) -> tuple[Any, Iterable[Hashable] | None]:
+def aligned_frame(frame: Any, labels: Iterable[Hashable] | None) -> tuple[Any, Iterable[Hashable] | None]:
     """A pandas frame with its columns in the order of its rows, and the names that it carries."""
     rows, columns = list(frame.index), list(frame.columns)
     counting = list(range(len(rows)))

@@ -1,4 +1,4 @@
-"""A networkx graph as a matrix of shortest paths."""
+"""A road graph as a matrix of shortest paths."""
 
 import itertools
 import math
@@ -11,6 +11,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.errors import InputError
+from tspswarm._problem.validation import stranded_city
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +31,10 @@ class Roads:
         rows = [dijkstra(self.lengths, indices=block)[:, self.cities] for block in blocks if len(block)]
         matrix = np.vstack(rows)
         if np.isinf(matrix).any() and (stuck := np.argwhere(np.isinf(matrix) & np.isinf(matrix.T))).size:
-            a, b = (self.nodes[city] for city in self.cities[stuck[0]])
-            raise InputError(f"The graph is not connected: no path joins {a!r} and {b!r}.")
+            names = [self.nodes[city] for city in self.cities]
+            a, b = (names[city] for city in stuck[0])
+            fault = stranded_city(matrix, names, round_trip=False) if len(names) == len(self.nodes) else None
+            raise InputError(f"The graph is not connected: {fault or f'no path joins {a!r} and {b!r}'}.")
         # Sums taken in opposite directions may differ in the last bit.
         return np.minimum(matrix, matrix.T) if self.two_way else matrix
 
@@ -72,21 +75,30 @@ def edge_lengths(graph: Any, weight: str | None) -> dict[tuple[int, int], float]
 
 
 def read_roads(graph: Any, weight: str | None, cities: Sequence[Hashable]) -> Roads:
-    from scipy.sparse import csr_array
-
     nodes = tuple(graph)
     index = {node: i for i, node in enumerate(nodes)}
     for city in cities:
         if city not in index:
             raise InputError(f"The graph has no node {city!r}.")
-    lengths = {pair: value for pair, value in edge_lengths(graph, weight).items() if value != math.inf}
-    for (a, b), value in lengths.items():
-        if value < 0:
-            raise InputError(f"The edge from {nodes[a]!r} to {nodes[b]!r} has the negative length {value:g}.")
-    ends = np.array(list(lengths), np.int32).reshape(-1, 2)
-    sparse = csr_array((list(lengths.values()), (ends[:, 0], ends[:, 1])), (len(nodes),) * 2, float)
-    two_way = all(lengths.get((b, a)) == value for (a, b), value in lengths.items())
-    return Roads(nodes, sparse, np.array([index[city] for city in cities], np.int64), two_way)
+    lengths = edge_lengths(graph, weight)
+    ends = np.array(list(lengths), np.int64).reshape(-1, 2)
+    stops = np.array([index[city] for city in cities], np.int64)
+    return build_roads(nodes, ends, np.array(list(lengths.values()), np.float64), stops)
+
+
+def build_roads(nodes: tuple[Hashable, ...], ends: Ints, lengths: Floats, cities: Ints) -> Roads:
+    """From one-way roads, no two of them between the same `ends`, (roads, 2). An infinite length is no road."""
+    from scipy.sparse import csr_array
+
+    ends, lengths = ends[lengths != math.inf], lengths[lengths != math.inf]
+    if (negative := np.flatnonzero(lengths < 0)).size:
+        a, b = (nodes[end] for end in ends[negative[0]])
+        raise InputError(f"The edge from {a!r} to {b!r} has the negative length {lengths[negative[0]]:g}.")
+    tails, heads = ends.T.astype(np.int32)
+    forward, backward = np.lexsort((heads, tails)), np.lexsort((tails, heads))
+    paired = np.array_equal(ends[forward], ends[backward, ::-1])
+    two_way = paired and np.array_equal(lengths[forward], lengths[backward])
+    return Roads(nodes, csr_array((lengths, (tails, heads)), (len(nodes),) * 2, float), cities, two_way)
 
 
 def node_positions(graph: Any, cities: Sequence[Hashable]) -> Floats | None:

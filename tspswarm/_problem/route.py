@@ -11,6 +11,7 @@ from tspswarm._core.jit import inlined
 from tspswarm._problem.fixed import link_fixed_edges
 from tspswarm._problem.metrics import Distances, distance
 from tspswarm._problem.problem import Problem, distances_of
+from tspswarm._problem.validation import stranded_city
 
 _NAMES_SEARCHED = 20_000  # For a misspelt one. More would keep the message waiting for seconds.
 
@@ -32,6 +33,8 @@ class Route:
         self.cities = len(problem)
         if self.end is not None and self.start == self.end and self.cities > 1:
             raise InputError(f"The route starts and ends at {start!r}. For a round trip give only the start.")
+        if fault := stranded_city(distances_of(problem).matrix, problem.labels, round_trip=not self.open):
+            raise InputError(f"No {'route' if self.open else 'tour'} avoiding the missing roads was found: {fault}.")
         self.size = self.cities + self.open
         self.gap = self.cities if self.open else -1
         self.directed = not problem.symmetric

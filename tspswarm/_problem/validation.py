@@ -84,6 +84,24 @@ def check_matrix(matrix: Floats, labels: Sequence[Hashable]) -> None:
         )
 
 
+def stranded_city(matrix: Floats, labels: Sequence[Hashable], round_trip: bool) -> str | None:
+    """Words for a city that no route can visit, if there is one. A path may begin or end in a dead end."""
+    if len(matrix) < 2:
+        return None
+    roads = np.isfinite(matrix)
+    if roads.all():
+        return None
+    np.fill_diagonal(roads, False)
+    leaving, arriving = roads.any(axis=1), roads.any(axis=0)
+    if not (leaving | arriving).all():
+        return f"{labels[int((leaving | arriving).argmin())]!r} has no road to or from any other city"
+    if round_trip and not leaving.all():
+        return f"no road leaves {labels[int(leaving.argmin())]!r}"
+    if round_trip and not arriving.all():
+        return f"no road leads to {labels[int(arriving.argmin())]!r}"
+    return None
+
+
 def city_indices(what: str, values: Any, count: int) -> Ints:
     try:
         array = np.asarray(values if hasattr(values, "__array__") else list(values))

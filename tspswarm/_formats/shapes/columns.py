@@ -2,31 +2,16 @@
 
 import itertools
 import re
-import unicodedata
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from tspswarm._core.errors import InputError, nearest
-from tspswarm._formats.grid import Row
+from tspswarm._core.errors import InputError
+from tspswarm._formats.cells import Grid, Row
+from tspswarm._formats.headings import find_column, role
+from tspswarm._formats.labels import tell_apart
 from tspswarm._formats.numerals import is_numeric, whole_number
+from tspswarm._formats.options import Options
+from tspswarm._problem.metrics import METRICS
 
-_HEADINGS = {
-    "latitude": "lat lats breite breitengrad широта",
-    "longitude": "lon lons lng long länge längengrad долгота",
-    "x": "x easting east 横坐标 横",
-    "y": "y northing north 纵坐标 纵",
-    "z": "z",
-    "name": "name names label city town place location site stop address ort stadt ville nom nombre ciudad "
-    "城市 名称 名字 地点 地名 城市名 城市名称 站点 название город",
-    "id": "id no nr number index node 编号 序号 城市编号",
-}
-_ROLES = {word: role for role, words in _HEADINGS.items() for word in words.split()}
-# These count wherever they stand in a heading: Chinese has no spaces, and neither has GPSLatitude.
-_STEMS = {
-    "latitude": re.compile("latitud|纬度|緯度|北纬"),
-    "longitude": re.compile("longitud(?!inal)|经度|經度|経度|东经"),
-}
-_FILLER = re.compile(r"\(.*\)|\[.*\]|坐标|座標|coord(inate)?s?|decimal|degrees?|\bdeg\b|\bpos(ition)?\b")
 _HOW = "Name them with --columns, such as --columns {}."
 
 
@@ -36,35 +21,18 @@ class Columns(NamedTuple):
     geographic: bool
 
 
-def role(heading: str) -> str | None:
-    """What a heading such as "Latitude (°N)", "stop_lon" or "X坐标" announces."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", heading))
-    words = re.findall(r"[^\W\d_]+", _FILLER.sub(" ", spaced.casefold()))
-    stems = [angle for angle, stem in _STEMS.items() if stem.search(spaced.casefold())]
-    if len(stems) == 1:
-        return stems[0]
-    roles = [_ROLES[word] for word in words if word in _ROLES]
-    for angle in ("latitude", "longitude"):
-        if angle in roles and not ("long" in words and len(words) > 1 and words[-1] != "long"):
-            return angle
-    if len(words) == 1 or (words and _ROLES.get(words[-1]) in ("name", "id", "x", "y", "z")):
-        return _ROLES.get(words[-1])
-    return None
-
-
-def choose(
-    header: list[str], rows: list[Row], wanted: Sequence[str | int] | None, label: str | int | None, on_earth: bool
-) -> Columns:
-    """`on_earth` says that the user has asked for a geographic metric."""
+def choose(grid: Grid, header: list[str], rows: list[Row], options: Options) -> Columns:
+    wanted, label = options.columns, options.label
+    on_earth = options.metric is not None and METRICS[options.metric].geographic
     width = max(len(header), *(len(row.cells) for row in rows))
     roles = [role(heading) for heading in header] + [None] * (width - len(header))
-    named = None if label in (None, "none") else _find(label, header, width)
+    named = None if label in (None, "none") else find_column(label, header, width)
     if wanted is not None:
-        coordinates = [_find(column, header, width) for column in wanted]
+        coordinates = [find_column(column, header, width) for column in wanted]
         if len(set(coordinates)) != len(coordinates) or len(coordinates) not in (2, 3):
             raise InputError(f"--columns takes two or three different columns, not {list(wanted)}.")
     else:
-        coordinates = _by_heading(roles, header) or _by_content(roles, header, rows, named)
+        coordinates = list(grid.coordinates) or _by_heading(roles, header) or _by_content(roles, header, rows, named)
     if wanted is None and on_earth and [roles[column] for column in coordinates[:2]] == ["x", "y"]:
         coordinates = coordinates[1::-1]  # On a map, y is the latitude.
     for column in coordinates:
@@ -73,21 +41,11 @@ def choose(
     geographic = {roles[column] for column in coordinates} == {"latitude", "longitude"}
     if geographic:
         coordinates.sort(key=lambda column: roles[column] != "latitude")
-    if label is None:
+    if label is None and grid.names is not None:
+        named = next((column for column in grid.names if tell_apart([row.cell(column) for row in rows])), None)
+    elif label is None:
         named = _label(roles, rows, coordinates)
     return Columns(coordinates, named, geographic)
-
-
-def _find(column: str | int | None, header: list[str], width: int) -> int:
-    folded = [heading.casefold() for heading in header]
-    word = str(column).strip().casefold()
-    if folded.count(word) == 1:
-        return folded.index(word)
-    if word.isdecimal() and 1 <= int(word) <= width:
-        return int(word) - 1
-    names = ", ".join(map(repr, nearest(column, header) or header[:12]))
-    known = f"one of {names}, or " if names else ""
-    raise InputError(f"No single column is called {column!r}. Give {known}a number from 1 to {width}.")
 
 
 def _by_heading(roles: list[str | None], header: list[str]) -> list[int]:
@@ -114,7 +72,7 @@ def _by_content(roles: list[str | None], header: list[str], rows: list[Row], lab
         and given not in ("name", "id")
         and 2 * sum(is_numeric(row.cell(column)) for row in sample) >= len(sample)
     ]
-    if len(numeric) > 2 and _counts(rows, numeric[0]):
+    if len(numeric) > 2 and counts_rows(rows, numeric[0]):
         del numeric[0]
     elif len(numeric) == 3 and not header and label is None and _could_be_ids(rows, numeric[0]):
         raise InputError(
@@ -122,11 +80,17 @@ def _by_content(roles: list[str | None], header: list[str], rows: list[Row], lab
             + _HOW.format(f"{_example(numeric[1:])} or --columns {_example(numeric, 3)}")
         )
     if len(numeric) < 2:
-        raise InputError("It has fewer than two columns of numbers. If its cells are misread, pass --delimiter.")
+        raise InputError("It has fewer than two columns of numbers, and no columns headed from and to.")
     if len(numeric) > (2 if header else 3):
+        if len(numeric) > len(rows) + 1 and not header:  # A few long rows are not a few cities.
+            raise InputError(
+                f"It has {len(rows)} rows of {len(numeric)} numbers, which is neither a square matrix nor x and y. "
+                "Give each city a row, or begin the rows of coordinates with x, y and z."
+            )
+        may_be_matrix = not header or len(numeric) >= len(rows) - 1
         raise InputError(
-            f"{len(numeric)} columns of numbers could be the coordinates. {_HOW.format(_example(numeric))} "
-            "For distances pass --matrix."
+            f"{len(numeric)} columns of numbers could be the coordinates. {_HOW.format(_example(numeric))}"
+            + " For distances pass --matrix." * may_be_matrix
         )
     return numeric
 
@@ -135,7 +99,7 @@ def _example(columns: list[int], count: int = 2) -> str:
     return ",".join(str(column + 1) for column in columns[:count])
 
 
-def _counts(rows: list[Row], column: int) -> bool:
+def counts_rows(rows: list[Row], column: int) -> bool:
     """Whether a column counts the rows, from 1 or from 0."""
     return (
         any(all(whole_number(row.cell(column)) == i for i, row in enumerate(rows, first)) for first in (1, 0))

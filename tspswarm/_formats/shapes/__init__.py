@@ -1,0 +1,1 @@
+"""What cells mean: points, a matrix of costs, or a list of edges."""
