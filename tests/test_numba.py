@@ -1,6 +1,8 @@
 """Each of these fails if numba has changed something that _core/numba_internals.py relies on."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import numba
@@ -54,3 +56,12 @@ def test_intrinsics():
     counter = np.array([4], np.int64)
     both = jit.kernel(lambda counter: (internals.take_ticket(counter), internals.trailing_zeros(40)))
     assert (both(counter), counter[0]) == ((4, 3), 5)
+
+
+def test_a_warm_solve_loads_no_compiler_and_no_heavy_library():
+    code = "import sys, tspswarm as ts; ts.solve('eil51', seed=1); print(*sys.modules)"
+    for _ in range(2):
+        loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    heavy = {"numba.np.arraymath", "scipy.linalg", "networkx", "matplotlib", "pandas", "highspy"}
+    assert "tspswarm._tours.kicks" in loaded
+    assert heavy & set(loaded) == set()

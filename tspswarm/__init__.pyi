@@ -2,6 +2,7 @@
 from ._core.errors import InputError as InputError
 from ._core.history import History as History
 from ._core.history import Progress as Progress
+from ._experiments.batch import solve_many as solve_many
 from ._experiments.compare import compare as compare
 from ._experiments.compare import load_comparison as load_comparison
 from ._experiments.comparison import Comparison as Comparison

@@ -1,4 +1,4 @@
-"""Shortens the first solve: numba compiles on one core, so a second process takes the crossover meanwhile.
+"""Shortens the first solve: numba compiles on one core, so a second process takes some later kernels meanwhile.
 
 The two meet in the cache on disk. If the second fails or is late, the first compiles everything as usual.
 """
@@ -17,22 +17,28 @@ from tspswarm._core.numba_internals import watch_cache_misses
 from tspswarm._core.threads import ThreadPool
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.route import Route
+from tspswarm._solver.plan.engine import RESTARTS_UP_TO
+from tspswarm._solver.solve import solve
 from tspswarm._tours.eax.evolution import evolve
 from tspswarm._tours.eax.generation import install, new_population
-from tspswarm._tours.reduction import Reduction
+from tspswarm._tours.reduction import Reduction, count_nodes
 
 
 @contextlib.contextmanager
-def head_start(jobs: int | None) -> Iterator[None]:
-    """Starts the second process at the first sign that the engine is not in the cache."""
-    waiting = jit.notice.cached
+def head_start(problem: Problem, algorithm: str, jobs: int | None) -> Iterator[None]:
+    """Starts the second process at the first sign that a kernel is not in the cache.
+
+    It takes crossover, or where that will not run, the optimizer if it is a built-in one.
+    """
+    waiting = True
 
     def start(module: str) -> None:
         nonlocal waiting
-        if waiting and module.startswith("tspswarm._tours.") and count_jobs(jobs) > 1:
+        if waiting and jit.notice.cached and module.startswith("tspswarm.") and count_jobs(jobs) > 1:
             waiting, quiet = False, subprocess.DEVNULL
+            optimizer = [] if count_nodes(Route(problem)) > RESTARTS_UP_TO or "." in algorithm else [algorithm]
             with contextlib.suppress(OSError):
-                child = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdout=quiet, stderr=quiet)
+                child = subprocess.Popen([sys.executable, "-P", "-m", __name__, *optimizer], stdout=quiet, stderr=quiet)
                 cleanup.enter_context(child)
                 cleanup.callback(child.kill)
 
@@ -40,6 +46,10 @@ def head_start(jobs: int | None) -> Iterator[None]:
         watch_cache_misses(start)
         yield
         waiting = False
+
+
+def _compile_optimizer(algorithm: str) -> None:
+    solve(np.eye(9, 2), algorithm, refine="none", iterations=2, open=True, seed=0)
 
 
 def _compile_crossover(size: int = 10) -> None:
@@ -52,4 +62,7 @@ def _compile_crossover(size: int = 10) -> None:
 
 
 if __name__ == "__main__":
-    _compile_crossover()
+    if sys.argv[1:]:
+        _compile_optimizer(sys.argv[1])
+    else:
+        _compile_crossover()

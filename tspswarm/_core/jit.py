@@ -64,11 +64,7 @@ def _cached(function: F, **options: Any) -> F:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     # A user's kernel may read globals, or live in a notebook, where a cache would miss changes.
     if str(function.__module__).startswith("tspswarm."):
-        try:
-            compiled.enable_caching()
-        except RuntimeError:
-            notice.cached = False
-        internals.stamp_cache(compiled, _stamp(function))
+        internals.cache_on_disk(compiled, _stamp(function), notice.note_no_cache)
     return cast(F, compiled)
 
 
@@ -129,6 +125,9 @@ class _Notice:
     def __init__(self) -> None:
         self.cached, self._given = True, False
         internals.watch_cache_misses(self._give)
+
+    def note_no_cache(self) -> None:
+        self.cached = False
 
     def _give(self, module: str) -> None:
         if not self._given and module in _stamps:

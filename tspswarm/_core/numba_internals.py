@@ -1,11 +1,13 @@
 """Every use of what numba does not promise to keep. tests/test_numba.py fails if any of it has changed."""
 
 import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any
 
 from numba import types
-from numba.core import config, event
+from numba.core import caching, config, event
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
 
 # Options of `njit` that its manual leaves out.
@@ -30,10 +32,41 @@ def _widened(kind: Any) -> Any:
     return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
-def stamp_cache(compiled: Any, stamp: str) -> None:
-    """Keep cached code only while the stamp stays. Failing that, numba's own stamp of one file applies."""
-    with contextlib.suppress(AttributeError):
-        compiled._cache._cache_file._source_stamp = stamp
+def cache_on_disk(compiled: Any, stamp: str, if_unwritable: Callable[[], object]) -> None:
+    """As `cache=True`, but cached code is kept only while the stamp stays, and a start is much quicker."""
+    compiled._cache = _QuickCache(compiled.py_func, stamp, if_unwritable)
+
+
+class _QuickCache:
+    """It looks for its folder only when the function is first used.
+
+    Before loading, numba's own imports all that compiling needs, SciPy's linear algebra included. That would take
+    longer than a small solve, and loaded code needs only the runtime.
+    """
+
+    def __init__(self, function: Any, stamp: str, if_unwritable: Callable[[], object]) -> None:
+        self._function, self._stamp, self._if_unwritable = function, stamp, if_unwritable
+
+    @functools.cached_property
+    def _real(self) -> Any:
+        try:
+            cache = caching.FunctionCache(self._function)
+        except RuntimeError:
+            self._if_unwritable()
+            return caching.NullCache()
+        with contextlib.suppress(AttributeError):  # numba's own stamp, of one file, then applies.
+            cache._cache_file._source_stamp = self._stamp
+        return cache
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            return self._real._load_overload(signature, context)
+        except (AttributeError, OSError):
+            return self._real.load_overload(signature, context)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
 
 
 class _Listener(event.Listener):

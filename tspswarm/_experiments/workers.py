@@ -2,18 +2,13 @@
 
 import contextlib
 import logging
-import os
-import pickle
-import signal
-import threading
-import time
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from functools import partial
 from typing import Any, TypeVar, cast
 
 from tspswarm._core.errors import InputError
+from tspswarm._experiments import processes
 from tspswarm._experiments.runs import FinishedRun, Task, execute
 
 T = TypeVar("T")
@@ -26,57 +21,12 @@ def here(tasks: list[Task]) -> Outcomes:
         yield task, execute(task)
 
 
-def _prepare_worker(parent: int) -> None:
-    def end_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":  # A parent that is killed outright cannot end its workers.
-        threading.Thread(target=end_with_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent answers Ctrl-C, and ends its workers.
-    logging.getLogger("tspswarm").setLevel(logging.ERROR)
-
-
 def _remotely(task: Task) -> FinishedRun | Exception:
-    outcome = execute(task)
-    if isinstance(outcome, FinishedRun | InputError):
-        return outcome
-    return RuntimeError(f"{type(outcome).__name__}: {outcome}")  # A user's own class might not unpickle.
+    return processes.portable(execute(task))
 
 
 def in_processes(tasks: list[Task], jobs: int) -> Outcomes:
-    """A run that kills its worker takes the others in hand with it; each of those is then tried alone."""
-    waiting = deque(tasks)
-    while waiting:
-        suspects = yield from _until_a_crash(waiting, jobs, 3 * jobs)
-        alone = deque(suspects)
-        while alone:
-            for culprit in (yield from _until_a_crash(alone, 1, 1)):
-                yield culprit, RuntimeError("Its worker process died.")
-
-
-def _until_a_crash(waiting: deque[Task], jobs: int, in_hand: int) -> Generator[Any, None, list[Task]]:
-    from joblib.externals.loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(jobs, initializer=_prepare_worker, initargs=(os.getpid(),))
-    running: dict[Any, Task] = {}
-    try:
-        while waiting or running:
-            while waiting and len(running) < in_hand:
-                running[pool.submit(_remotely, waiting[0])] = waiting[0]
-                waiting.popleft()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                if isinstance(error := future.exception(), BrokenExecutor):
-                    raise error
-                if isinstance(error, pickle.PicklingError):
-                    error = InputError("Its code cannot be sent to another process. Pass jobs=1.")
-                yield running.pop(future), error or future.result()
-    except BrokenExecutor:
-        pass
-    finally:
-        pool.shutdown(kill_workers=bool(running))
-    return list(running.values())
+    return processes.in_processes(_remotely, tasks, jobs)
 
 
 @contextlib.contextmanager

@@ -1,7 +1,6 @@
-"""TSPLIB's syntax. The only module that calls tsplib95.
+"""TSPLIB's syntax. The only module that calls tsplib95, and only to write.
 
-tsplib95 misreads lower-case and unknown keywords and accepts repeated nodes, so the text is cut into
-fields here, each is handed to tsplib95's parser for it, and what comes back is checked.
+tsplib95 misreads lower-case and unknown keywords, accepts repeated nodes, and is slow to import.
 """
 
 import itertools
@@ -34,16 +33,6 @@ def is_tsplib(text: str) -> bool:
     return _SIGNATURE.search(text, 0, 100_000) is not None
 
 
-def _parse(keyword: str, text: str) -> Any:
-    from tsplib95.exceptions import TsplibError
-    from tsplib95.models import StandardProblem
-
-    try:
-        return StandardProblem.fields_by_keyword[keyword].parse(text)
-    except TsplibError as error:
-        raise ValueError(error) from None
-
-
 def render(**fields: Any) -> str:
     from tsplib95.models import StandardProblem
 
@@ -71,10 +60,7 @@ class Section:
                     yield line, cells
 
     def numbers(self, most: int) -> Floats:
-        """Every number, whatever the line breaks, stopping soon after `most`.
-
-        tsplib95 would make a Python object of each, which a large matrix has no room for.
-        """
+        """Every number, whatever the line breaks, stopping soon after `most`."""
         parts, count = [np.empty(0)], 0
         for first, block in self._blocks():
 
@@ -106,13 +92,12 @@ class Section:
         parts = []
         try:
             for _, block in self._blocks():
-                rows = [" ".join(cells) for row in block.split("\n") if (cells := row.split())]
+                rows = [cells for row in block.split("\n") if (cells := row.split())]
+                if "_" in block:  # Python would read 1_0 as ten.
+                    raise ValueError
                 if rows:
-                    parsed = _parse("NODE_COORD_SECTION", "\n".join(rows))
-                    if len(parsed) != len(rows) or "_" in block:
-                        raise ValueError
-                    ids += parsed
-                    parts.append(np.array(list(parsed.values()), np.float64))
+                    ids += [int(cells[0]) for cells in rows]
+                    parts.append(np.array(rows, np.float64)[:, 1:])
             points = np.concatenate(parts or [np.empty((0, axes[0]))])
             if points.shape[1] not in axes or len(set(ids)) != len(ids) or not np.isfinite(points).all():
                 raise ValueError
@@ -174,7 +159,7 @@ class Fields:
         if "DIMENSION" not in self.values:
             return None
         try:
-            return int(_parse("DIMENSION", self.values["DIMENSION"]))
+            return int(self.values["DIMENSION"])
         except ValueError:
             raise InputError(f"DIMENSION must be a whole number, not {self.values['DIMENSION'][:40]!r}.") from None
 

@@ -27,13 +27,14 @@ _SWARM_POPULATION = ((3000, 6), (math.inf, 4))  # By the most cities. Four is wh
 _SWARM_ITERATIONS = ((100, 2), (math.inf, 1))
 CONSTRUCTION_SHARE = 0.1  # Of a time limit, after which one constructed tour has to do.
 
-_RESTARTS_UP_TO = 64  # Kicks settle these as soon as crossover, which takes as long to compile as all the rest.
+RESTARTS_UP_TO = 64  # Kicks settle these as soon as crossover, which takes as long to compile as all the rest.
 _AGREEING_RESTARTS = 3
 _SURE_DESCENT_UP_TO = 3000  # A shallow descent takes a few milliseconds here, so even a spent limit allows it.
 
-_SIZES = (16, 24, 40, 60, 100, 150, 200, 300, 400)  # Of successive populations. Nagata and Kobayashi use 300.
-_NODES_A_TOUR = 20  # The first population has a tour for this many, within the range below.
-_FIRST_SIZES = (16, 100)
+_SIZES = (24, 40, 60, 100, 150, 200, 300, 400)  # Of successive populations. Nagata and Kobayashi use 300.
+_NODES_A_TOUR = 20  # The first population has a tour for this many, within these limits.
+_FEWEST, _MOST_AT_FIRST = 16, 100
+_FEWEST_ONE_WAY = 60  # Without reversals local optima are poor and alike, so small populations agree on a wrong tour.
 _AGREEING_POPULATIONS = 3
 _PATIENCE = 4  # Fruitless populations. Where a best tour is seldom found again, agreement would never come.
 RANDOM_STARTS_UP_TO = 5000  # A descent from a random tour grows much faster with the size than one from a good tour.
@@ -61,7 +62,7 @@ def swarm(route: Route, options: Options) -> Swarm:
 
 
 def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[PlannedStage]:
-    yield CandidateGraph(wide=count_nodes(route) <= _RESTARTS_UP_TO, time_share=None)
+    yield CandidateGraph(wide=count_nodes(route) <= RESTARTS_UP_TO, time_share=None)
     count = stage.population if stage.local_search and starts_constructed(route, options) else 1
     yield Construction(
         count=count, patience=CONSTRUCTION_SHARE * (options.budget.time_limit or math.inf), time_share=None
@@ -70,13 +71,13 @@ def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[Plann
 
 def after_swarm(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:
     nodes, has_points = count_nodes(route), route.distances.kind != MATRIX
-    if nodes <= _RESTARTS_UP_TO:
+    if nodes <= RESTARTS_UP_TO:
         yield Restarts(agreement=None if timed else _AGREEING_RESTARTS)
     elif nodes < _LARGE_FROM or not has_points:
         yield LinKernighan(depth=LOCAL, time_share=None if nodes <= _SURE_DESCENT_UP_TO else 1.0)
         yield LinKernighan(depth=DEEP)
         random_starts = nodes <= RANDOM_STARTS_UP_TO and not len(route.fixed_edges)
-        yield _crossover(Crossover, nodes, random_starts)
+        yield _crossover(Crossover, nodes, random_starts, _FEWEST_ONE_WAY if route.directed else _FEWEST)
         if timed:  # For what time is too short for another population.
             in_regions = nodes >= REGIONS_FROM and has_points
             yield _regional_kicks(nodes, timed, threads) if in_regions else Kicks(kicking=_KICKING)
@@ -90,14 +91,14 @@ def _large(nodes: int, timed: bool, threads: int) -> Iterator[PlannedStage]:
     yield RegionalDescent(arcs=arcs)
     yield LongEdgeKicks(time_share=_LONG_EDGE_SHARE)
     if whole_tours:
-        yield _crossover(LargeCrossover, nodes, False)
+        yield _crossover(LargeCrossover, nodes, False, _FEWEST)
     if timed or not whole_tours:
         yield RegionalCrossover(arcs=arcs, time_share=_REGIONAL_CROSSOVER_SHARE)
         yield _regional_kicks(nodes, timed, threads)
 
 
-def _crossover(kind: type[Crossover], nodes: int, random_starts: bool) -> Crossover:
-    first = min(max(nodes // _NODES_A_TOUR, _FIRST_SIZES[0]), _FIRST_SIZES[1], allowance(nodes))
+def _crossover(kind: type[Crossover], nodes: int, random_starts: bool, fewest: int) -> Crossover:
+    first = min(max(nodes // _NODES_A_TOUR, fewest), _MOST_AT_FIRST, allowance(nodes))
     return kind(
         sizes=(first, *(size for size in _SIZES if size > first)),
         allowance=allowance(nodes),

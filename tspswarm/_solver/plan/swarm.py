@@ -10,10 +10,12 @@ from tspswarm._solver.stages.swarm import Swarm
 from tspswarm._solver.stages.tour_swarm import TourSwarm
 from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population
 from tspswarm._swarm.tour_ssa import TourSSA
+from tspswarm._tours.reduction import count_nodes
 
 EXHAUSTIVE_UP_TO = 8  # 40,320 paths, which take a few hundredths of a second.
 _LOCAL_ITERATIONS = 50  # A tenth of the papers' number, since local search makes each far dearer.
 # tour-ssa alone. Its flock agrees after some 15 trials for each pair of cities; the rest is for scattering again.
+# One-way roads allow no reversals, and count as twice the cities.
 _TRIALS_A_PAIR, _FEWEST_TRIALS, _MOST_TRIALS = 50, 300_000, 30_000_000  # From a fifth of a second to half a minute.
 _BIRDS = 50  # Fewer agree sooner, on longer tours.
 
@@ -26,7 +28,7 @@ def whole_swarm(route: Route, options: Options) -> Swarm:
     local = options.refine == "local"
     budget, population = options.budget, options.population
     if isinstance(options.optimizer, TourSSA) and options.decoder.is_sort and not local:
-        budget = budget.or_evaluations(min(max(_TRIALS_A_PAIR * route.cities**2, _FEWEST_TRIALS), _MOST_TRIALS))
+        budget = budget.or_evaluations(min(max(_TRIALS_A_PAIR * count_nodes(route) ** 2, _FEWEST_TRIALS), _MOST_TRIALS))
         population = _BIRDS if population is None else population
     budget = budget.or_iterations(_LOCAL_ITERATIONS if local else DEFAULT_ITERATIONS)
     return _swarm(

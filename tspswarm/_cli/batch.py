@@ -1,0 +1,41 @@
+"""`tspswarm solve --batch`."""
+
+import sys
+import time
+from typing import Any
+
+import typer
+
+from tspswarm._core.display import number, plain
+from tspswarm._experiments.batch import Batch
+from tspswarm._formats.batch_results import record_of
+from tspswarm._formats.files import strict_json
+
+
+def run_batch(batch: Batch, json: bool, quiet: bool, is_saved: bool) -> None:
+    """Without a file to hold the results, each is printed as it ends; the lines then show the progress."""
+    listed, started = not (json or is_saved), time.perf_counter()
+    records: list[dict[str, Any]] = []
+    solved = failed = status = 0
+    try:
+        for index, outcome in enumerate(batch.run(not quiet and not (listed and sys.stdout.isatty()))):
+            name = batch.entries[index].name
+            if json:
+                records.append(record_of(index, name, outcome))
+            if isinstance(outcome, Exception):
+                failed, status = failed + 1, 1
+                print(f"Error: {plain(outcome if name in str(outcome) else f'{name}: {outcome}')}", file=sys.stderr)
+            else:
+                solved += 1
+                if listed:
+                    print(f"{plain(outcome.problem.name)}: {number(outcome.length)}", flush=True)
+    except KeyboardInterrupt:
+        status = 130
+    if json:
+        print(strict_json({"seed": batch.seed, "results": records, "failed": failed, "interrupted": status == 130}))
+    else:
+        seconds = time.perf_counter() - started
+        print(
+            f"Solved {solved:,} of {len(batch.entries):,} instances in {seconds:.1f} s; {failed:,} failed. Seed {batch.seed}."
+        )
+    raise typer.Exit(status)
