@@ -1,0 +1,61 @@
+"""The edges that a better tour might still use."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from tspswarm._core.arrays import Array, Ints
+from tspswarm._proof.graph import Graph
+
+
+class Decision(NamedTuple):
+    """One branch: the tours that use an edge, or those that do not."""
+
+    key: int
+    used: bool
+
+
+class Edges:
+    """Edge i joins `u[i] < v[i]`. Its key, `u * size + v`, outlasts the elimination of others; keys are sorted.
+
+    `lower` and `upper` bound each edge's use in the present subproblem.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self.size = graph.size
+        present = np.triu(np.isfinite(graph.costs), 1)
+        self.costs = graph.costs[present]
+        self.keys = np.flatnonzero(present).astype(np.int32)
+        self.u, self.v = (ends.astype(np.int16) for ends in np.divmod(self.keys, np.int32(self.size)))
+        self._fixed = [Decision(key, True) for key in self.keys_of(graph.fixed[:, 0], graph.fixed[:, 1]).tolist()]
+        self.lower, self.upper = np.zeros(len(self), bool), np.ones(len(self), bool)
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+    def keys_of(self, a: Ints, b: Ints) -> Ints:
+        return np.minimum(a, b) * self.size + np.maximum(a, b)
+
+    def find(self, keys: Array) -> Ints:
+        """The edges with these keys, leaving out those that are missing or eliminated."""
+        places = np.searchsorted(self.keys, keys.astype(np.int32))
+        inside = places < len(self)
+        return places[inside][self.keys[places[inside]] == keys[inside]]
+
+    def restrict(self, decisions: Iterable[Decision]) -> bool:
+        """Move to a subproblem. Returns False if it needs an edge that is not there."""
+        keys, used = np.array([*self._fixed, *decisions], np.int64).reshape(-1, 2).T
+        needed = keys[used == 1]
+        self.lower[:], self.upper[:] = False, True
+        self.lower[found := self.find(needed)] = True
+        self.upper[self.find(keys[used == 0])] = False
+        return len(found) == len(needed)
+
+    @property
+    def free(self) -> Array:
+        return self.upper & ~self.lower
+
+    def keep(self, kept: Array) -> None:
+        self.keys, self.u, self.v, self.costs = self.keys[kept], self.u[kept], self.v[kept], self.costs[kept]
+        self.lower, self.upper = self.lower[kept], self.upper[kept]
