@@ -37,11 +37,14 @@ class Edges:
     def keys_of(self, a: Ints, b: Ints) -> Ints:
         return np.minimum(a, b) * self.size + np.maximum(a, b)
 
-    def find(self, keys: Array) -> Ints:
-        """The edges with these keys, leaving out those that are missing or eliminated."""
-        places = np.searchsorted(self.keys, keys.astype(np.int32))
-        inside = places < len(self)
-        return places[inside][self.keys[places[inside]] == keys[inside]]
+    def has(self, keys: Ints) -> Array:
+        """Which of these edges are neither missing nor eliminated."""
+        wanted = keys.astype(np.int32)
+        return np.searchsorted(self.keys, wanted, "right") > np.searchsorted(self.keys, wanted)
+
+    def find(self, keys: Ints) -> Ints:
+        """The edges with these keys, leaving out those that are not there."""
+        return np.searchsorted(self.keys, keys[self.has(keys)].astype(np.int32))
 
     def restrict(self, decisions: Iterable[Decision]) -> bool:
         """Move to a subproblem. Returns False if it needs an edge that is not there."""
