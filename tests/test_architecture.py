@@ -25,13 +25,14 @@ LAYERS = [
         "_formats",
         "_flock",
         "_keys",
+        "_proof",
         "_tours",
         "_swarm",
         "toolkit",
     ),
     *("_functions", "_problem", "_core", "_version"),
 ]
-STRANGERS = {"_tours": {"_swarm", "_functions"}, "_swarm": {"_functions", "_problem"}, "_functions": {"_problem"}}
+STRANGERS = {"_proof": {"_tours", "_swarm", "_functions"}, "_tours": {"_swarm", "_functions"}, "_swarm": {"_functions", "_problem"}, "_functions": {"_problem"}}
 
 
 def imports_by_module():

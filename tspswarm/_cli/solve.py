@@ -32,6 +32,9 @@ def command(
     end: Annotated[str | None, Option(metavar="CITY", help="End at this city; implies --open.")] = None,
     initial: Annotated[str | None, Option(metavar="TOUR", help="A tour file to start from.")] = None,
     bound: Annotated[bool, Option("--bound", help="Also prove a lower bound, for up to 20,000 cities.")] = False,
+    prove: Annotated[
+        bool, Option("--prove", help="Find the optimum and prove it, for up to 5,000 cities (2,500 if asymmetric).")
+    ] = False,
     output: Annotated[
         list[str] | None,
         Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json, .geojson, .gpx or .kml."),
@@ -57,7 +60,7 @@ def command(
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
     search: dict[str, Any] = {"refine": refine, "decoder": decoder, "key_order": key_order, "seed": seed, **budget}
     with head_start(jobs) if refine == "full" else contextlib.nullcontext():
-        solution = ts.solve(problem, algorithm, jobs=jobs, bound=bound, progress=not quiet, **shape, **search)
+        solution = ts.solve(problem, algorithm, jobs=jobs, bound=bound, prove=prove, progress=not quiet, **shape, **search)
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
     finally:  # A closed pipe must not cost the files.
@@ -89,7 +92,7 @@ def _report(solution: "Solution") -> str:
     problem, floor = solution.problem, solution.lower_bound
     lines = [f"{plain(problem.name)}: {summary_of(problem)} ({plain(problem.reading)})"]
     lines.append(f"{'Path length' if solution.open else 'Length'}: {verdict_of(solution)}")
-    if floor is not None:
+    if floor is not None and not solution.proved:
         # Rounded up, so that the promise holds.
         excess = (
             f", so at most {math.ceil(1e4 * (solution.length / floor - 1)) / 100:g}% above optimal" if floor > 0 else ""

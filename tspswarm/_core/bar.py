@@ -2,10 +2,12 @@
 
 import contextlib
 import html
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
 
+from tspswarm._core.display import counted
 from tspswarm._core.history import Callback, Progress
 
 Show = Callable[[str, float | None], None]
@@ -33,10 +35,20 @@ def with_bar(callback: Callback | None, wanted: bool) -> Iterator[Callback | Non
             return
 
         def both(progress: Progress) -> bool | None:
-            show(f"{progress.stage}: best {progress.best:.10g}", progress.share)
+            show(_describe(progress), progress.share)
             return callback(progress) if callback else None
 
         yield both
+
+
+def _describe(progress: Progress) -> str:
+    facts = [f"{progress.stage}: best {progress.best:.10g}"]
+    if progress.open_nodes is not None and progress.lower_bound is not None:
+        facts.append(f"bound {progress.lower_bound:.10g}")
+        if 0 < progress.lower_bound <= progress.best < math.inf:
+            facts.append(f"gap {100 * (progress.best / progress.lower_bound - 1):.3g}%")
+        facts.append(counted(progress.open_nodes, "open node"))
+    return ", ".join(facts)
 
 
 def _in_notebook() -> bool:

@@ -11,7 +11,10 @@ from tspswarm._core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback receives. `share` is the part of the budget spent, or None if that is unknown."""
+    """What a callback receives. `share` is the part of the budget spent, or None if that is unknown.
+
+    `lower_bound` is the best proved so far, and `open_nodes` counts the subproblems that a proof has yet to settle.
+    """
 
     stage: str
     iteration: int
@@ -19,6 +22,8 @@ class Progress:
     seconds: float
     best: float
     share: float | None
+    lower_bound: float | None = None
+    open_nodes: int | None = None
 
 
 Callback = Callable[[Progress], bool | None]

@@ -28,6 +28,7 @@ class Purpose(enum.IntEnum):
     BOUND = 5
     RUNS = 6
     KEY_ORDER = 7
+    PROOF = 8
 
 
 def new_generator(seed: int, purpose: Purpose) -> np.random.Generator:

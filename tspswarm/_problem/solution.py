@@ -14,6 +14,8 @@ from tspswarm._problem.optima import percent_above
 from tspswarm._problem.problem import Problem, distances_of, roads_of, summary_of
 
 ANIMATED_CITIES = 20_000  # Up to this size, a solution keeps its earlier tours.
+# Of the length, where distances are not whole. A linear program's duals are good to about a tenth of it.
+PROOF_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,11 @@ class Solution:
     @property
     def gap_percent(self) -> float | None:
         return percent_above(self.length, self.optimum)
+
+    @property
+    def proved(self) -> bool:
+        """Whether it is proved that no route is shorter; or, unless distances are whole, none by 1e-9 of the length."""
+        return self.lower_bound == self.length
 
     def walk(self) -> list[Hashable]:
         """The labels along the route, with the return. On a road graph, every node that it passes."""
@@ -144,10 +151,13 @@ def verdict_of(solution: Solution) -> str:
     length = number(solution.length)
     if solution.problem.metric == "great-circle":
         length += " km"
+    facts = [length, "proved optimal"] if solution.proved else [length]
     if solution.gap_percent:
-        return f"{length}, {solution.gap_percent:.3g}% above the optimum {solution.optimum}"
-    proved = solution.stop_reason == "optimal" or solution.lower_bound == solution.length
-    return f"{length}, optimal" if proved or solution.gap_percent == 0 else length
+        optimum = "published optimum" if solution.proved else "optimum"
+        facts.append(f"{solution.gap_percent:.3g}% above the {optimum} {solution.optimum}")
+    elif solution.gap_percent == 0:
+        facts.append("equals the published optimum")
+    return ", ".join(facts)
 
 
 def decoding_of(solution: Solution) -> str:
@@ -159,7 +169,7 @@ def decoding_of(solution: Solution) -> str:
 
 _FIELDS = (
     *("algorithm", "refine", "method", "seed", "open", "length", "optimum", "gap_percent", "lower_bound"),
-    *("seconds", "iterations", "evaluations", "stop_reason", "decoder", "key_order", "no_search_length"),
+    *("seconds", "iterations", "evaluations", "stop_reason", "decoder", "key_order", "no_search_length", "proved"),
 )
 
 

@@ -59,6 +59,18 @@ class Edges:
     def free(self) -> Array:
         return self.upper & ~self.lower
 
+    def walk(self) -> Ints:
+        """The nodes along the edges that must be used, from node 0. If those edges are a tour, this is it."""
+        neighbours: list[set[int]] = [set() for _ in range(self.size)]
+        for a, b in zip(self.u[self.lower].tolist(), self.v[self.lower].tolist(), strict=True):
+            neighbours[a].add(b)
+            neighbours[b].add(a)
+        order, visited = [0], {0}
+        while onward := neighbours[order[-1]] - visited:
+            order.append(min(onward))
+            visited.add(order[-1])
+        return np.array(order)
+
     def keep(self, kept: Array) -> None:
         self.keys, self.u, self.v, self.costs = self.keys[kept], self.u[kept], self.v[kept], self.costs[kept]
         self.lower, self.upper = self.lower[kept], self.upper[kept]

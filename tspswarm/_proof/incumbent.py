@@ -6,10 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from tspswarm._core.arrays import Ints
+from tspswarm._problem.solution import PROOF_TOLERANCE
 from tspswarm._proof.graph import Graph
-
-# Relative, for costs that are not whole. The LP solver's duals are good to about a hundredth of it.
-TOLERANCE = Fraction(1, 10**9)
 
 
 class Incumbent:
@@ -29,7 +27,7 @@ class Incumbent:
     @property
     def cutoff(self) -> Fraction:
         """A tour counts as better if it costs this or less, or for floats just less. It never rises."""
-        return self.cost - (1 if self._graph.integral else TOLERANCE * abs(self.cost))
+        return self.cost - (1 if self._graph.integral else Fraction(PROOF_TOLERANCE) * abs(self.cost))
 
     def rules_out(self, bound: Fraction) -> bool:
         """Whether no better tour can have this lower bound."""

@@ -47,6 +47,10 @@ def price(edges: Edges, duals: Duals) -> Prices:
     return _price(edges, edges.costs, duals)
 
 
+def price_without_duals(edges: Edges) -> Prices:
+    return price(edges, Duals(np.zeros(edges.size), np.empty(0), np.empty((0, edges.size), np.uint8)))
+
+
 def price_ray(edges: Edges, ray: Duals) -> Prices:
     """Prices with every cost at zero. A total above zero then shows that the subproblem has no tour."""
     return _price(edges, np.zeros(len(edges)), ray)

@@ -6,7 +6,8 @@ import numpy as np
 
 from tspswarm._core.errors import InputError
 from tspswarm._keys.chains import Chains
-from tspswarm._problem.solution import Solution
+from tspswarm._problem.problem import distances_of
+from tspswarm._problem.solution import PROOF_TOLERANCE, Solution
 from tspswarm._solver.plan.options import Options
 from tspswarm._solver.plan.plan import Plan
 from tspswarm._solver.run import Run
@@ -21,9 +22,13 @@ def conclude(run: Run, options: Options, plan: Plan) -> Solution:
         if clock.interrupted:
             raise KeyboardInterrupt
         hint = "" if options.refine == "full" else " The search is much stronger with --refine full."
+        if run.lower_bound == math.inf:
+            hint = " It is proved that there is none."
         raise InputError(f"No {'route' if route.open else 'tour'} avoiding the missing roads was found.{hint}")
     if run.first_seconds > clock.limit:
         log.notes.append(f"The first tour needed longer than the time limit of {clock.limit:g} s.")
+    if options.prove and run.lower_bound is None:
+        log.notes.append("The search ended before the proof began.")
     return Solution(
         problem=route.problem,
         tour=run.tour,
@@ -42,7 +47,14 @@ def conclude(run: Run, options: Options, plan: Plan) -> Solution:
         stop_reason=plan.budget.stop_reason(clock, log.iterations, log.evaluations),
         stages=tuple(log.stages),
         history=log.history(run.length),
-        lower_bound=run.lower_bound,
+        lower_bound=_settled_bound(run),
         notes=tuple(log.notes),
         _snapshots=tuple(log.snapshots),
     )
+
+
+def _settled_bound(run: Run) -> float | None:
+    """With distances that are not whole, a bound within the tolerance below the length proves that length."""
+    if run.lower_bound is None or distances_of(run.route.problem).integral:
+        return run.lower_bound
+    return run.length if 0 <= run.length - run.lower_bound <= PROOF_TOLERANCE * abs(run.length) else run.lower_bound

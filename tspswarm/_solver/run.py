@@ -28,8 +28,9 @@ class Run:
         self.tour: Ints | None = None
         self.length: float = math.inf
         self.spare: list[Ints] = []  # Cycles that the next search may start from.
-        self.lower_bound: float | None = None
         self.no_search_length: float | None = None  # What the decoder makes of equal keys.
+        self.lower_bound: float | None = None  # It is inf once it is proved that there is no tour.
+        self.open_nodes: int | None = None  # Of a proof.
         self.reduction: Reduction | None = None
         self.share: float | None = None  # Of the engine's work, where no time limit tells it.
         self.first_seconds = math.inf  # When there first was a tour.
@@ -66,7 +67,8 @@ class Run:
         if self.length < before:
             self.log.note_gain(self.length, seconds)
         share = min(seconds / self.clock.limit, 1.0) if self.clock.timed else self.share
-        self.call_back(Progress(stage, self.log.iterations, self.log.evaluations, seconds, self.length, share))
+        work = self.log.iterations, self.log.evaluations
+        self.call_back(Progress(stage, *work, seconds, self.length, share, self.lower_bound, self.open_nodes))
 
     def call_back(self, progress: Progress) -> None:
         if self.callback and asks_to_stop(self.callback(progress)):

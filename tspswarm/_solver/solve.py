@@ -45,6 +45,7 @@ def solve(
     end: Hashable | None = None,
     initial: Any = None,
     bound: bool = False,
+    prove: bool = False,
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Solution:
@@ -59,6 +60,7 @@ def solve(
     open, start, end: a path instead of a round trip, and its ends by label. `start` alone turns a round trip.
     initial: a tour to start from, as indices, a `Solution` or a file. The result is never worse.
     bound: also prove a lower bound.
+    prove: go on until the route is proved optimal, finding a better one if it is not. See `Solution.proved`.
     callback: is given a `Progress` as the search goes, and stops it by returning True.
 
     Ctrl-C returns the best tour so far. Without a time limit, a seed gives the same tour for any `jobs`.
@@ -73,6 +75,7 @@ def solve(
         population=population,
         initial=None if initial is None else _checked_initial(initial, route),
         bound=bound,
+        prove=prove,
         jobs=checked_jobs(jobs),
     )
     return solve_route(route, options, choose_seed(seed), callback, progress)

@@ -23,6 +23,7 @@ class Options:
     budget: Budget
     initial: Ints | None = None
     bound: bool = False
+    prove: bool = False
     jobs: int | None = None
     plan: int = LATEST_PLAN
 

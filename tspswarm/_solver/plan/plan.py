@@ -1,6 +1,6 @@
 """The list of stages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tspswarm._core.budget import Budget
 from tspswarm._core.cores import count_jobs
@@ -8,6 +8,7 @@ from tspswarm._core.errors import InputError
 from tspswarm._problem.route import Route
 from tspswarm._solver.plan import engine, first_engine
 from tspswarm._solver.plan.options import Options
+from tspswarm._solver.plan.proof import check_provable, with_proof
 from tspswarm._solver.plan.swarm import EXHAUSTIVE_UP_TO, whole_swarm
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.candidate_graph import CandidateGraph
@@ -35,6 +36,15 @@ class Plan:
 
 
 def make_plan(route: Route, options: Options) -> Plan:
+    if not options.prove:
+        return _plan_search(route, options)
+    check_provable(route)
+    limit = options.budget.time_limit
+    search = _plan_search(route, replace(options, budget=replace(options.budget, time_limit=None)))
+    return replace(search, stages=tuple(with_proof(route, search.stages, limit)), budget=Budget(time_limit=limit))
+
+
+def _plan_search(route: Route, options: Options) -> Plan:
     if options.bound and route.cities > _BOUND_UP_TO:
         raise InputError(f"The lower bound is limited to {_BOUND_UP_TO:,} cities, and there are {route.cities:,}.")
     options.decoder.check_size(route.cities)

@@ -14,4 +14,5 @@ class ExhaustiveSearch(PlannedStage):
     def advance(self, run: Run) -> None:
         cycle = best_cycle(run.route)
         run.offer(self.name, cycle)
+        run.lower_bound = run.length
         run.clock.stop("optimal")
