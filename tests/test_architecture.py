@@ -32,7 +32,12 @@ LAYERS = [
     ),
     *("_functions", "_problem", "_core", "_version"),
 ]
-STRANGERS = {"_proof": {"_tours", "_swarm", "_functions"}, "_tours": {"_swarm", "_functions"}, "_swarm": {"_functions", "_problem"}, "_functions": {"_problem"}}
+STRANGERS = {
+    "_proof": {"_tours", "_swarm", "_functions"},
+    "_tours": {"_swarm", "_functions"},
+    "_swarm": {"_functions", "_problem"},
+    "_functions": {"_problem"},
+}
 
 
 def imports_by_module():

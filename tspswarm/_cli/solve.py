@@ -60,7 +60,9 @@ def command(
     shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
     search: dict[str, Any] = {"refine": refine, "decoder": decoder, "key_order": key_order, "seed": seed, **budget}
     with head_start(jobs) if refine == "full" else contextlib.nullcontext():
-        solution = ts.solve(problem, algorithm, jobs=jobs, bound=bound, prove=prove, progress=not quiet, **shape, **search)
+        solution = ts.solve(
+            problem, algorithm, jobs=jobs, bound=bound, prove=prove, progress=not quiet, **shape, **search
+        )
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
     finally:  # A closed pipe must not cost the files.

@@ -25,7 +25,9 @@ def find_combs(support: Support, rng: np.random.Generator) -> Combs:
     group = np.arange(count_nodes(support))
     heavy = rng.choice(_HEAVY)
     for level in range(_LEVELS):
-        contracted = _choose_paths(support, heavy, _SHRUNK_SHARE, rng) if level else _choose_paths(support, _HEAVY[0], 0, rng)
+        contracted = (
+            _choose_paths(support, heavy, _SHRUNK_SHARE, rng) if level else _choose_paths(support, _HEAVY[0], 0, rng)
+        )
         support, merged = shrink(support, contracted)
         group = merged[group]
         if count_nodes(support) < _SMALLEST:

@@ -2,143 +2,128 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from tspswarm._core.arrays import Ints
 from tspswarm._core.clock import Clock
+from tspswarm._proof.core import extend_core, renew_core
 from tspswarm._proof.edges import Edges
 from tspswarm._proof.graph import Graph
 from tspswarm._proof.incumbent import Incumbent
-from tspswarm._proof.pool import Pool
 from tspswarm._proof.pricing import Prices, price, price_ray
 from tspswarm._proof.relaxation import Relaxation
 from tspswarm._proof.rounding import Rounding
-from tspswarm._proof.separation import separate
+from tspswarm._proof.separation import Separation
 from tspswarm._proof.simplex import Outcome
-from tspswarm._proof.subtours import find_subtours
 from tspswarm._proof.support import make_support
 
-_FIRST_NEIGHBOURS = 4
-_ROOT_TAIL = (10, 0.01)
-_TAIL = (3, 0.05)
-_SPARE = 1.5
-_ENTERING = 1e-6
+_FIRST_NEIGHBOURS = 4  # Of each node, in the first core. Pricing brings in the rest.
+_PRICED_A_ROUND = 150_000  # Edges that can be priced in a fraction of a round's time. More are priced less often.
+_ROUNDS_A_TOUR = 5  # At the root, where a better tour eliminates edges for good.
+_SCALE_DRIFT = 4  # A factor by which the incumbent's edges may differ from the size that the solver was set for.
+
+
+class Effort(NamedTuple):
+    """Cutting ends when `window` rounds have closed less than a `share` of the gap, or after the `most` rounds."""
+
+    window: int
+    share: float
+    most: int
+
+
+# The root's cuts and eliminations serve the whole tree. Elsewhere, branching soon gains more than cutting.
+_AT_ROOT, _IN_TREE = Effort(10, 0.01, 1000), Effort(3, 0.05, 100)
 
 
 class CuttingPlanes:
-    def __init__(self, graph: Graph, edges: Edges, incumbent: Incumbent, clock: Clock, rng: np.random.Generator) -> None:
+    """`support` is the latest solution. Every bound that it yields comes from `pricing`."""
+
+    def __init__(
+        self, graph: Graph, edges: Edges, incumbent: Incumbent, clock: Clock, rng: np.random.Generator
+    ) -> None:
         self._graph, self._edges, self._incumbent, self._clock, self._rng = graph, edges, incumbent, clock, rng
         self.relaxation = Relaxation(edges)
-        self._pool, self._rounding = Pool(graph.size), Rounding(graph)
         self.support = make_support(graph.size, np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))
+        self._separation, self._rounding = Separation(graph.size, rng), Rounding(graph)
         self._root_prices: Prices | None = None
-        self._usual = 0.0
-        near = self._rounding.near[:, :_FIRST_NEIGHBOURS]
-        keys = edges.keys_of(np.arange(graph.size)[:, None], near).ravel()
-        for order in (self._rounding.tour(self.support), incumbent.order):
-            if order is not None:
-                incumbent.offer(order)
-                keys = np.append(keys, edges.keys_of(order, np.roll(order, 1)))
-        self._rescale()
-        self.relaxation.add_edges(edges.find(np.unique(keys)))
-
-    def _rescale(self) -> None:
-        order, costs = self._incumbent.order, self._graph.costs
-        usual = np.abs(self._edges.costs if order is None else costs[order, np.roll(order, 1)])
-        usual = float(usual.mean()) if usual.any() else 1.0
-        if not usual / 4 < self._usual < usual * 4:
-            self._usual = usual
-            self.relaxation.scale_to(usual)
+        self._usual_cost = 0.0
+        self._round()
+        self.relaxation.add_edges(self._first_core())
 
     def bounds(self, is_root: bool) -> Iterator[Fraction]:
-        """Yields bounds on the present subproblem until more cuts are not worth their time."""
-        relaxation, edges, incumbent = self.relaxation, self._edges, self._incumbent
-        relaxation.follow_bounds()
-        rounds, share = _ROOT_TAIL if is_root else _TAIL
+        """Bounds on the subproblem that the edges are restricted to, for as long as cuts are worth their time."""
+        relaxation, edges = self.relaxation, self._edges
+        effort = _AT_ROOT if is_root else _IN_TREE
         objectives: list[float] = []
-        unpriced = 0
-        while not self._clock.stopped():
+        relaxation.follow_bounds()
+        for turn in range(effort.most):
             outcome = relaxation.simplex.solve(self._clock)
             if outcome is Outcome.INFEASIBLE:
                 prices = price_ray(edges, relaxation.ray())
                 if prices.total > 0:
-                    yield incumbent.cost
-                    return
-                if self._add_edges(prices.reduced, 0):
+                    yield self._incumbent.cost  # There is no tour here, so any bound holds.
+                elif extend_core(relaxation, edges, prices.reduced, 0, self._rng) and not self._clock.stopped():
                     continue
                 return
-            if outcome is Outcome.UNFINISHED:
-                yield price(edges, relaxation.duals()).bound
-                return
-            objective = relaxation.simplex.objective() * relaxation.unit
-            objectives.append(objective)
-            self.support = relaxation.support()
             duals = relaxation.duals()
-            gap = float(incumbent.cutoff) - objective
-            prices = None
-            unpriced += 1
-            if gap <= 0 or unpriced * 150_000 > len(edges):
-                prices, unpriced = price(edges, duals), 0
-                yield prices.bound
-            if is_root and len(objectives) % 5 == 1 or len(self.support.x) == edges.size:
-                incumbent.offer(self._rounding.tour(self.support))
-            cuts = []
-            if gap > 0:
-                subtours = find_subtours(self.support)
-                tailing = len(objectives) > rounds and objective - objectives[-1 - rounds] < share * gap
-                self._pool.note_use(binding := relaxation.age_combs())
-                if len(subtours) or not tailing:
-                    cuts = separate(self.support, subtours, binding, self._pool, self._rng)
-            if prices is None and not len(cuts):
-                prices, unpriced = price(edges, duals), 0
-                yield prices.bound
+            if outcome is Outcome.UNFINISHED or self._clock.stopped():
+                yield price(edges, duals).bound
+                return
+            self.support = relaxation.support()
+            objectives.append(relaxation.simplex.objective() * relaxation.unit)
+            gap = float(self._incumbent.cutoff) - objectives[-1]
+            worthwhile = effort.share * abs(gap)
+            stalled = len(objectives) > effort.window and objectives[-1] - objectives[-1 - effort.window] < worthwhile
+            binding = relaxation.age_combs()
+            cuts = self._separation.find(self.support, binding, stalled) if gap > 0 else binding[:0]
             added = 0
-            if prices is not None:
-                if is_root:
-                    self._root_prices = prices
-                    self.eliminate()
-                    prices = self._root_prices
-                self._trim(prices)
-                added = self._add_edges(prices.reduced, min(int(Fraction(_ENTERING * relaxation.unit) / prices.unit), 2**62))
-                if is_root:
-                    relaxation.follow_bounds()
-                if added and prices.bound < objective - share * abs(gap):
-                    objectives.clear()
+            if not len(cuts) or turn % (1 + len(edges) // _PRICED_A_ROUND) == 0:
+                prices = price(edges, duals)
+                yield prices.bound
+                added = self._renew_core(prices, is_root)
+                if added and prices.bound < objectives[-1] - worthwhile:
+                    objectives.clear()  # They were those of too small a core.
             if len(cuts):
                 relaxation.add_combs(cuts)
             elif not added:
                 break
-            self._rescale()
-        incumbent.offer(self._rounding.tour(self.support))
-
-    def _add_edges(self, reduced: Ints, margin: int) -> int:
-        edges = self._edges
-        wanted = edges.upper & (reduced < -margin)
-        wanted[edges.find(self.relaxation.keys)] = False
-        chosen = np.flatnonzero(wanted)
-        if len(chosen) > edges.size:
-            chosen = self._rng.permutation(chosen)
-            chosen = chosen[np.argsort(reduced[chosen], kind="stable")]
-            firsts = [np.unique(ends[chosen], return_index=True)[1] for ends in (edges.u, edges.v)]
-            chosen = chosen[np.union1d(*firsts)]
-        return self.relaxation.add_edges(chosen)
-
-    def _trim(self, prices: Prices) -> None:
-        edges, keys = self._edges, self.relaxation.keys
-        reduced = np.full(len(keys), 2**63 - 1)
-        places = edges.find(keys)
-        reduced[edges.has(keys)] = np.where(edges.lower[places], 0, prices.reduced[places])
-        room = int(_SPARE * edges.size)
-        dear = np.sort(reduced[reduced > 0])
-        limit = dear[room] if len(dear) > 1.3 * room else 2**63 - 1
-        self.relaxation.drop_edges(reduced >= limit)
+            if is_root and turn % _ROUNDS_A_TOUR == 0:
+                self._round()
+        self._round()
 
     def eliminate(self) -> None:
-        """Remove each edge whose reduced cost at the root lifts the root's bound past the cutoff."""
-        if (prices := self._root_prices) is None:
-            return
-        room = max(self._incumbent.room_above(prices.bound, prices.unit), 0)
-        kept = (prices.reduced <= min(room, 2**63 - 1)) | self._edges.lower
-        self._edges.keep(kept)
-        self._root_prices = prices._replace(reduced=prices.reduced[kept])
+        """Remove each edge whose reduced cost at the root takes the root's bound past the cutoff."""
+        if (prices := self._root_prices) is not None:
+            room = max(self._incumbent.room_above(prices.bound, prices.unit), 0)
+            kept = (prices.reduced <= min(room, np.iinfo(np.int64).max)) | self._edges.lower
+            self._edges.keep(kept)
+            self._root_prices = prices._replace(reduced=prices.reduced[kept])
+
+    def _renew_core(self, prices: Prices, is_root: bool) -> int:
+        if not is_root:
+            return renew_core(self.relaxation, self._edges, prices, self._rng)
+        self._root_prices = prices
+        self.eliminate()
+        added = renew_core(self.relaxation, self._edges, self._root_prices, self._rng)
+        self.relaxation.follow_bounds()
+        return added
+
+    def _first_core(self) -> Ints:
+        edges, order = self._edges, self._incumbent.order
+        keys = edges.keys_of(np.arange(edges.size)[:, None], self._rounding.near[:, :_FIRST_NEIGHBOURS]).ravel()
+        if order is not None:
+            keys = np.append(keys, edges.keys_of(order, np.roll(order, 1)))
+        return edges.find(np.unique(keys))
+
+    def _round(self) -> None:
+        """Look for a better tour, and keep the solver's costs in scale with the best."""
+        for tour in self._rounding.tours(self.support):
+            self._incumbent.offer(tour)
+        order = self._incumbent.order
+        sizes = np.abs(self._edges.costs if order is None else self._graph.costs[order, np.roll(order, 1)])
+        usual = float(sizes.mean()) if sizes.any() else 1.0
+        if not usual / _SCALE_DRIFT < self._usual_cost < usual * _SCALE_DRIFT:
+            self._usual_cost = usual
+            self.relaxation.scale_to(usual)

@@ -22,17 +22,19 @@ class Rounding:
         self._fixed = np.full((graph.size, 2), -1)
         _link(self._fixed, *graph.fixed.T.copy())
 
-    def tour(self, support: Support) -> Ints:
-        """An order of the nodes. It may use a missing edge."""
+    def tours(self, support: Support) -> tuple[Ints, Ints]:
+        """The greedy order of the nodes, and what local search makes of it. They may use missing edges."""
         graph = self._graph
         heaviest = np.lexsort((graph.costs[support.u, support.v], -support.x))
         links = np.full((graph.size, 2), -1)
-        _link(links, np.append(graph.fixed[:, 0], support.u[heaviest]), np.append(graph.fixed[:, 1], support.v[heaviest]))
-        order = _join_paths(graph.costs, links)
-        for _ in range(2):
-            descend(graph.costs, self.near, self._fixed, order)
+        _link(
+            links, np.append(graph.fixed[:, 0], support.u[heaviest]), np.append(graph.fixed[:, 1], support.v[heaviest])
+        )
+        greedy = order = _join_paths(graph.costs, links)
+        for _direction in range(2):
             order = order[::-1].copy()
-        return order
+            descend(graph.costs, self.near, self._fixed, order)
+        return greedy, order
 
 
 @kernel

@@ -20,6 +20,9 @@ class Proof(PlannedStage):
         from tspswarm._proof.search import BranchAndCut
 
         assert run.tour is not None
+        if run.lower_bound == run.length:
+            run.clock.stop("optimal")
+            return
         graph = Graph(run.route)
         incumbent = Incumbent(graph)
         incumbent.offer(graph.order(run.route.cycle(run.tour)))
