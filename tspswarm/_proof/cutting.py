@@ -20,7 +20,7 @@ from tspswarm._proof.simplex import Outcome
 from tspswarm._proof.support import make_support
 
 _FIRST_NEIGHBOURS = 4  # Of each node, in the first core. Pricing brings in the rest.
-_PRICED_A_ROUND = 150_000  # Edges that can be priced in a fraction of a round's time. More are priced less often.
+_ROUGH_ABOVE = 200_000  # Edges. Pricing more of them exactly would take longer than the rest of a round.
 _ROUNDS_A_TOUR = 5  # At the root, where a better tour eliminates edges for good.
 _SCALE_DRIFT = 4  # A factor by which the incumbent's edges may differ from the size that the solver was set for.
 
@@ -67,24 +67,18 @@ class CuttingPlanes:
                 elif extend_core(relaxation, edges, prices.reduced, 0, self._rng) and not self._clock.stopped():
                     continue
                 return
-            duals = relaxation.duals()
+            prices = price(edges, relaxation.duals(), rough=len(edges) > _ROUGH_ABOVE)
+            yield prices.bound
             if outcome is Outcome.UNFINISHED or self._clock.stopped():
-                yield price(edges, duals).bound
                 return
             self.support = relaxation.support()
             objectives.append(relaxation.simplex.objective() * relaxation.unit)
-            gap = float(self._incumbent.cutoff) - objectives[-1]
-            worthwhile = effort.share * abs(gap)
+            worthwhile = effort.share * abs(float(self._incumbent.cost) - objectives[-1])
             stalled = len(objectives) > effort.window and objectives[-1] - objectives[-1 - effort.window] < worthwhile
-            binding = relaxation.age_combs()
-            cuts = self._separation.find(self.support, binding, stalled) if gap > 0 else binding[:0]
-            added = 0
-            if not len(cuts) or turn % (1 + len(edges) // _PRICED_A_ROUND) == 0:
-                prices = price(edges, duals)
-                yield prices.bound
-                added = self._renew_core(prices, is_root)
-                if added and prices.bound < objectives[-1] - worthwhile:
-                    objectives.clear()  # They were those of too small a core.
+            cuts = self._separation.find(self.support, relaxation.age_combs(), stalled)
+            added = self._renew_core(prices, is_root)
+            if added and prices.bound < objectives[-1] - worthwhile:
+                objectives.clear()  # They were those of too small a core.
             if len(cuts):
                 relaxation.add_combs(cuts)
             elif not added:

@@ -43,8 +43,9 @@ class Prices(NamedTuple):
         return self.total * self.unit
 
 
-def price(edges: Edges, duals: Duals) -> Prices:
-    return _price(edges, edges.costs, duals)
+def price(edges: Edges, duals: Duals, rough: bool = False) -> Prices:
+    """If `rough`, positive reduced costs may come out too low, which is faster and errs on the safe side."""
+    return _price(edges, edges.costs, duals, rough)
 
 
 def price_without_duals(edges: Edges) -> Prices:
@@ -53,10 +54,10 @@ def price_without_duals(edges: Edges) -> Prices:
 
 def price_ray(edges: Edges, ray: Duals) -> Prices:
     """Prices with every cost at zero. A total above zero then shows that the subproblem has no tour."""
-    return _price(edges, np.zeros(len(edges)), ray)
+    return _price(edges, np.zeros(len(edges)), ray, True)
 
 
-def _price(edges: Edges, costs: Floats, duals: Duals) -> Prices:
+def _price(edges: Edges, costs: Floats, duals: Duals, rough: bool) -> Prices:
     of_nodes = np.where(np.abs(duals.of_nodes) < _LARGEST_DUAL, duals.of_nodes, 0.0)
     counted = (duals.of_combs > 0) & (duals.of_combs < _LARGEST_DUAL)
     of_combs, combs = duals.of_combs[counted], duals.combs[counted]
@@ -66,7 +67,9 @@ def _price(edges: Edges, costs: Floats, duals: Duals) -> Prices:
     exponent = min(_BITS - math.frexp(largest)[1], _FINEST)
     scale = math.ldexp(1.0, exponent)
     y, p = (of_nodes * scale).astype(np.int64), (of_combs * scale).astype(np.int64)
-    reduced = _reduced_costs(edges.u, edges.v, costs, scale, y, p, combs)
+    reduced = _first_estimates(edges.u, edges.v, costs, scale, y, p, combs)
+    wanted = np.flatnonzero(edges.lower | (reduced < 0)) if rough else np.arange(len(edges))
+    _refund_shared_sets(edges.u, edges.v, wanted, p, combs, reduced)
     total = 2 * _exact_sum(y) + sum(a * b for a, b in zip(p.tolist(), least_crossings(combs).tolist(), strict=True))
     total += _exact_sum(reduced[edges.lower | (edges.upper & (reduced < 0))])
     return Prices(total, reduced, Fraction(2) ** -exponent)
@@ -78,31 +81,38 @@ def _exact_sum(values: Ints) -> int:
 
 
 @kernel
-def _reduced_costs(u: Array, v: Array, costs: Floats, scale: float, y: Ints, p: Ints, combs: Combs) -> Ints:
-    """Costs are only ever rounded down. `scale` is a power of two, so multiplying by it is exact, bar underflow.
+def _first_estimates(u: Array, v: Array, costs: Floats, scale: float, y: Ints, p: Ints, combs: Combs) -> Ints:
+    """Reduced costs as if each edge left every set that holds one of its ends; so none is too high.
 
-    Each end pays for every set that holds it, and a set that holds both ends, and so is not crossed, pays back.
+    Costs are only ever rounded down. `scale` is a power of two, so multiplying by it is exact, bar underflow.
     """
-    reduced = np.empty(len(costs), np.int64)
     paid = y.copy()
     for c in range(len(combs)):
         for node in range(len(y)):
             paid[node] += p[c] * ((combs[c, node] & 1) + (combs[c, node] > 1))
-    holding = np.empty(len(combs), np.int64)  # The combs that hold the present first end.
-    count = 0
+    reduced = np.empty(len(costs), np.int64)
     for e in range(len(costs)):
-        if e == 0 or u[e] != u[e - 1]:
-            count = 0
-            for c in range(len(combs)):
-                holding[count] = c
-                count += combs[c, u[e]] != 0
-        shared = 0
-        for i in range(count):
-            c = holding[i]
-            a, b = combs[c, u[e]], combs[c, v[e]]
-            shared += p[c] * ((a & b & 1) + ((a > 1) & ((a ^ b) < 2)))
         cost = np.int64(np.floor(min(costs[e] * scale, _DEAREST)))
         if cost == 0 and costs[e] < 0:
             cost = -1
-        reduced[e] = cost - paid[u[e]] - paid[v[e]] + 2 * shared
+        reduced[e] = cost - paid[u[e]] - paid[v[e]]
     return reduced
+
+
+@kernel
+def _refund_shared_sets(u: Array, v: Array, wanted: Ints, p: Ints, combs: Combs, reduced: Ints) -> None:
+    """Make the wanted estimates exact, in place: an edge does not leave a set that holds both its ends."""
+    holding = np.empty(len(combs), np.int64)  # The combs that hold the node `first`.
+    first, count = -1, 0
+    for e in wanted:
+        if u[e] != first:
+            first, count = u[e], 0
+            for c in range(len(combs)):
+                holding[count] = c
+                count += combs[c, first] != 0
+        shared = 0
+        for i in range(count):
+            c = holding[i]
+            a, b = combs[c, first], combs[c, v[e]]
+            shared += p[c] * ((a & b & 1) + ((a > 1) & ((a ^ b) < 2)))
+        reduced[e] += 2 * shared
