@@ -33,7 +33,9 @@ class Separation:
         cuts = select_cuts(support, np.concatenate((subtours, stored[:violated])))
         if len(cuts) >= _ENOUGH:
             return cuts
-        starts = np.concatenate([stored[:_FROM_POOL], binding, *(find_combs(support, self._rng) for _ in range(_TRIALS))])
+        starts = np.concatenate(
+            [stored[:_FROM_POOL], binding, *(find_combs(support, self._rng) for _ in range(_TRIALS))]
+        )
         combs = _distinct(starts[least_crossings(starts) > 2])
         tighten(support, combs)
         return select_cuts(support, np.concatenate((cuts, _distinct(combs))))
