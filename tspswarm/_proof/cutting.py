@@ -34,7 +34,7 @@ class Effort(NamedTuple):
 
 
 # The root's cuts and eliminations serve the whole tree. Elsewhere, branching soon gains more than cutting.
-_AT_ROOT, _IN_TREE = Effort(10, 0.01, 1000), Effort(3, 0.05, 100)
+_AT_ROOT, _IN_TREE = Effort(10, 0.01, 1000), Effort(2, 0.15, 100)
 
 
 class CuttingPlanes:

@@ -11,7 +11,7 @@ from tspswarm._proof.support import Support
 from tspswarm._proof.tightening import tighten
 
 _SUBTOURS = 10
-_TRIALS = 3
+_TRIALS = 1
 _FROM_POOL = 100
 _ENOUGH = 10
 _CLEAR = 0.01
