@@ -1,4 +1,4 @@
-"""Proofs of optimality, beside Concorde. Name the parts to run, or none for all: about half an hour, twice with Concorde.
+"""Proofs of optimality, beside Concorde. Name the parts to run, or none for all: about half an hour.
 
     python benchmarks/proofs.py [tsp atsp generated bound sweep] [--only NAME ...] [--seconds 60]
 

@@ -10,9 +10,9 @@ from tspswarm._proof.support import EPSILON, Support, components, count_nodes, s
 
 _NEAR = 0.3  # A blossom with no more slack than this is kept, since tightening may yet make it violated.
 _SMALLEST = 6  # Nodes, in three teeth.
-_LEVELS = 8
-_SHRUNK_SHARE = 0.3
-_HEAVY = (1 - EPSILON, 1 - EPSILON, 0.9, 0.75)
+_LEVELS, _SHRUNK_SHARE = 7, 0.3  # Of the paths, at each level. A tenth of them are left at the last.
+_WHOLE = 1 - EPSILON
+_HEAVY = (_WHOLE, _WHOLE, 0.9, 0.75)  # One is drawn for each search. The lighter find teeth that are not quite tight.
 
 
 def find_combs(support: Support, rng: np.random.Generator) -> Combs:
@@ -23,12 +23,9 @@ def find_combs(support: Support, rng: np.random.Generator) -> Combs:
     """
     found = [np.empty((0, count_nodes(support)), np.uint8)]
     group = np.arange(count_nodes(support))
-    heavy = rng.choice(_HEAVY)
-    for level in range(_LEVELS):
-        contracted = (
-            _choose_paths(support, heavy, _SHRUNK_SHARE, rng) if level else _choose_paths(support, _HEAVY[0], 0, rng)
-        )
-        support, merged = shrink(support, contracted)
+    levels = [(_WHOLE, 0.0), *[(rng.choice(_HEAVY), _SHRUNK_SHARE)] * _LEVELS]
+    for heavy, share in levels:
+        support, merged = shrink(support, _choose_paths(support, heavy, share, rng))
         group = merged[group]
         if count_nodes(support) < _SMALLEST:
             break
@@ -86,16 +83,15 @@ def _choose_teeth(support: Support, handle: Array, teeth: Ints) -> int:
         if handle[support.u[e]] != handle[support.v[e]]:
             x = support.x[e]
             slack += min(x, 1 - x)
+            count += x > 0.5
             if abs(1 - 2 * x) < doubt:
-                e, doubtful, doubt = doubtful, e, abs(1 - 2 * x)
-            if e >= 0 and support.x[e] > 0.5:
-                teeth[count] = e
-                count += 1
-    if doubtful < 0:
+                doubtful, doubt = e, abs(1 - 2 * x)
+    flipped = doubtful if count % 2 == 0 else -1
+    if slack + (doubt if count % 2 == 0 else 0.0) >= _NEAR:
         return 0
-    wanted = count % 2 == 0
-    if wanted:
-        teeth[count] = doubtful
-    if wanted != (support.x[doubtful] > 0.5):
-        slack += doubt
-    return count + wanted if slack < _NEAR else 0
+    count = 0
+    for e in range(len(support.x)):
+        if handle[support.u[e]] != handle[support.v[e]] and (support.x[e] > 0.5) != (e == flipped):
+            teeth[count] = e
+            count += 1
+    return count

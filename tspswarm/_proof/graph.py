@@ -54,7 +54,7 @@ class Graph:
         legs = self.costs[order, np.roll(order, -1)]
         if np.isinf(legs).any() or ((steps != 1) & (steps != self.size - 1)).any():
             return None
-        return Fraction(sum(map(int if self.integral else Fraction, legs.tolist())))
+        return Fraction(sum(map(int, legs)) if self.integral else sum(map(Fraction, legs)))
 
     def least_length(self, bound: Fraction) -> float:
         """A length that no route is below, given a cost that no tour is below."""

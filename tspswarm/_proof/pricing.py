@@ -92,7 +92,7 @@ def _first_estimates(u: Array, v: Array, costs: Floats, scale: float, y: Ints, p
             paid[node] += p[c] * ((combs[c, node] & 1) + (combs[c, node] > 1))
     reduced = np.empty(len(costs), np.int64)
     for e in range(len(costs)):
-        cost = np.int64(np.floor(min(costs[e] * scale, _DEAREST)))
+        cost = math.floor(min(costs[e] * scale, _DEAREST))
         if cost == 0 and costs[e] < 0:
             cost = -1
         reduced[e] = cost - paid[u[e]] - paid[v[e]]

@@ -13,7 +13,7 @@ from tspswarm._proof.support import EPSILON, Support, make_support
 _USUAL_COST = 1e3  # As the solver sees it. Its tolerance of 1e-7 is then 1e-10 of an edge.
 _DEAREST = 1e12  # The solver sees no cost beyond this, since it would drown the others. Pricing takes the true one.
 _SMALLEST_UNIT = 1e-300  # Keeps the unit a normal float.
-_OLDEST_ROW = 3  # Solves in a row that a comb may be slack in before it leaves.
+_OLDEST_ROW = 3  # Solves in a row that a comb may be slack in before it leaves. The pool still has it.
 
 
 class Relaxation:
@@ -67,12 +67,12 @@ class Relaxation:
         lower[alive], upper[alive] = edges.lower[places], edges.upper[places]
         self.simplex.set_bounds(np.arange(len(self.keys)), lower, upper)
 
-    def age_combs(self, oldest: int = _OLDEST_ROW) -> Combs:
+    def age_combs(self) -> Combs:
         """After a solve: drop the combs that have long been slack. Returns those that are not slack now."""
         slack = self.simplex.basic().rows[self._size :]
         binding = self.combs[~slack]
         self._ages = np.where(slack, self._ages + 1, 0)
-        if (old := self._ages >= oldest).any():
+        if (old := self._ages >= _OLDEST_ROW).any():
             self.simplex.delete_rows(self._size + np.flatnonzero(old))
             self.combs, self._taken, self._ages = self.combs[~old], self._taken[~old], self._ages[~old]
         return binding

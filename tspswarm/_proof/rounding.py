@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from tspswarm._core.arrays import Floats, Ints
+from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.jit import inlined, kernel
 from tspswarm._proof.graph import Graph
 from tspswarm._proof.support import Support, find_root
 from tspswarm._proof.three_opt import descend
 
-_NEIGHBOURS = 8  # Of a node, for local search.
+_NEIGHBOURS = 8  # Of a node, for local search. The solution has done most of the work already.
 
 
 class Rounding:
@@ -66,7 +66,7 @@ def _join_paths(costs: Floats, links: Ints) -> Ints:
 
 
 @inlined
-def _nearest_end(costs: Floats, links: Ints, visited: Ints) -> int:
+def _nearest_end(costs: Floats, links: Ints, visited: Array) -> int:
     best = -1
     for node in range(len(links)):
         if links[node, 1] < 0 and not visited[node] and (best < 0 or costs[node] < costs[best]):

@@ -16,7 +16,7 @@ from tspswarm._proof.combs import LABELS, Combs, crossings
 class Sparse(NamedTuple):
     """Compressed rows or columns, in the order in which HiGHS takes them."""
 
-    count: int
+    size: int
     starts: Array
     indices: Array
     values: Floats

@@ -8,8 +8,8 @@ from tspswarm._proof.combs import Combs, count_crossings, crossings, least_cross
 from tspswarm._proof.support import Support
 
 _LEAST_VIOLATION = 1e-4  # Less would hardly move the solution.
-_MOST_CUTS = 250  # In a round.
-_MOST_ALIKE = 0.8  # The cosine between two chosen cuts, on the support's edges.
+_MOST_CUTS = 250  # In a round. They double the rows of a few hundred cities.
+_MOST_ALIKE = 0.8  # The cosine between two chosen cuts, on the support's edges. Near copies would crowd out the rest.
 
 
 def select_cuts(support: Support, combs: Combs) -> Combs:

@@ -10,33 +10,30 @@ from tspswarm._proof.subtours import find_subtours
 from tspswarm._proof.support import Support
 from tspswarm._proof.tightening import tighten
 
-_SUBTOURS = 10
-_TRIALS = 1
-_FROM_POOL = 100
-_ENOUGH = 10
-_CLEAR = 0.01
+_ENOUGH = 10  # Cuts from a quick source that make a round, without the slower sources.
+_STALE = 0.01  # A stored cut that is violated by less has had its turn, and needs tightening to be of use.
+_FROM_POOL = 100  # The stored combs that are nearest to being violated, to be tightened. More cost more than they gain.
 
 
 class Separation:
+    """It tries subtours, then the pool, then new combs and the tightening of known ones."""
+
     def __init__(self, size: int, rng: np.random.Generator) -> None:
         self._pool, self._rng = Pool(size), rng
 
     def find(self, support: Support, binding: Combs, stalled: bool) -> Combs:
-        """`binding` are the combs that hold the solution where it is. Once `stalled`, only subtours are worth cutting."""
+        """`binding` combs hold the solution where it is. Once the bound has `stalled`, only subtours are cut."""
         self._pool.note_use(binding)
-        subtours = select_cuts(support, _distinct(find_subtours(support)))
-        if stalled or len(subtours) >= _SUBTOURS:
-            return subtours
-        violations = self._pool.violations(support)
-        violated = int((violations > _CLEAR).sum())
-        stored = self._pool.combs[np.argsort(-violations, kind="stable")[: violated + _FROM_POOL]]
-        cuts = select_cuts(support, np.concatenate((subtours, stored[:violated])))
+        cuts = select_cuts(support, _distinct(find_subtours(support)))
+        if stalled or len(cuts) >= _ENOUGH:
+            return cuts
+        violations, stored = self._pool.violations(support), self._pool.combs
+        cuts = select_cuts(support, np.concatenate((cuts, stored[violations > _STALE])))
         if len(cuts) >= _ENOUGH:
             return cuts
-        starts = np.concatenate(
-            [stored[:_FROM_POOL], binding, *(find_combs(support, self._rng) for _ in range(_TRIALS))]
-        )
-        combs = _distinct(starts[least_crossings(starts) > 2])
+        nearest = stored[np.argsort(-violations, kind="stable")[:_FROM_POOL]]
+        combs = np.concatenate((nearest, binding, find_combs(support, self._rng)))
+        combs = _distinct(combs[least_crossings(combs) > 2])
         tighten(support, combs)
         return select_cuts(support, np.concatenate((cuts, _distinct(combs))))
 

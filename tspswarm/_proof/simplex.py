@@ -9,7 +9,7 @@ from tspswarm._core.arrays import Array, Floats, Ints
 from tspswarm._core.clock import Clock
 from tspswarm._proof.rows import Sparse
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "solver": "simplex",
     "presolve": "off",  # It would discard the basis.

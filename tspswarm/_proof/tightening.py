@@ -9,8 +9,8 @@ from tspswarm._core.jit import helper, inlined, kernel
 from tspswarm._proof.combs import LABELS, Combs, crossings
 from tspswarm._proof.support import EPSILON, Support, count_nodes
 
-_PATIENCE = 40  # Moves without a new best, after which a pass ends.
-_PASSES = 3
+_PATIENCE = 40  # Moves without a new best, after which a pass ends: enough to follow a path of whole edges.
+_PASSES = 3  # At most. Few combs gain even in the second.
 _UNLISTED, _LISTED, _MOVED = range(3)
 
 
@@ -99,11 +99,11 @@ def _rate(support: Support, comb: Array, work: _Pass, node: int, count: int) -> 
     """Find a node's best move: to a neighbour's side of the handle, its tooth, or both. Returns the list's length."""
     if work.state[node] == _MOVED:
         return count
-    own = np.int64(comb[node])
+    own = int(comb[node])
     now = _border_weight(support, comb, node, own)
     work.gain[node] = -np.inf
     for arc in range(support.first[node], support.first[node + 1]):
-        other = np.int64(comb[support.head[arc]])
+        other = int(comb[support.head[arc]])
         for label in (other, other ^ 1):
             if other != own and label != own:
                 gain = now - _border_weight(support, comb, node, label)
@@ -120,5 +120,5 @@ def _border_weight(support: Support, comb: Array, node: int, label: int) -> floa
     """What the node's edges would add to the comb's left-hand side if it had this label."""
     total = 0.0
     for arc in range(support.first[node], support.first[node + 1]):
-        total += support.x[support.edge[arc]] * crossings(label, np.int64(comb[support.head[arc]]))
+        total += support.x[support.edge[arc]] * crossings(label, comb[support.head[arc]])
     return total
