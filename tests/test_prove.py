@@ -12,6 +12,7 @@ from small_routes import optimum, random_route
 
 import tspswarm as ts
 from tspswarm._core.bar import _describe
+from tspswarm._problem.route import Route
 
 FROM_A_BAD_TOUR = {"prove": True, "refine": "none", "iterations": 1, "seed": 1}
 
@@ -116,3 +117,44 @@ def test_the_lp_solver_is_imported_only_for_a_proof():
 def test_tsplib_instances_from_bad_tours(name, corpus):
     solution = ts.solve(corpus[name]["file"], **FROM_A_BAD_TOUR)
     assert solution.proved and solution.length == int(corpus[name]["optimum"])
+
+
+STUDY = {"algorithms": "ssa", "runs": 2, "iterations": 2, "seed": 1, "jobs": 1}
+
+
+def own_instance(offset=0):
+    matrix = np.random.default_rng(0).integers(1, 99, (9, 9))
+    return ts.Problem.from_matrix(matrix + offset, name="own")
+
+
+def test_a_comparison_proves_and_stores_the_optimum_that_it_lacks(tmp_path, monkeypatch):
+    problem = own_instance()
+    (plain,) = ts.compare(problem, out=tmp_path, **STUDY).to_dict()["results"]
+    (proved,) = ts.compare(problem, out=tmp_path, prove=True, **STUDY).to_dict()["results"]
+    best = optimum(Route(problem))
+    assert (plain["optimum"], proved["optimum"], proved["values"]) == (None, best, plain["values"])
+    assert proved["gap_percent"] == pytest.approx(100 * (proved["mean"] / best - 1))
+    monkeypatch.setattr("tspswarm._experiments.optima.solve", None)  # Neither it nor a published one is proved again.
+    again = ts.compare([problem, "eil51"], out=tmp_path, prove=True, **STUDY)
+    for comparison in (again, ts.load_comparison(tmp_path)):
+        assert [result["optimum"] for result in comparison.to_dict()["results"]] == [best, 426]
+
+
+def test_gaps_from_an_optimum_of_zero_or_less():
+    problems = [ts.Problem.from_matrix(np.zeros((4, 4))), own_instance(-200)]
+    zero, negative = ts.compare(problems, prove=True, **STUDY).to_dict()["results"]
+    assert (zero["gap"], zero["gap_percent"]) == (0, None)
+    assert negative["optimum"] < 0 < negative["gap_percent"]
+
+
+def test_ctrl_c_in_a_comparisons_proof_keeps_the_runs(monkeypatch):
+    monkeypatch.setattr("tspswarm._solver.stages.proof.Proof.advance", lambda *_: signal.raise_signal(signal.SIGINT))
+    comparison = ts.compare(own_instance(), prove=True, **STUDY)
+    assert comparison.interrupted and len(comparison.runs) == 2
+    assert comparison.to_dict()["results"][0]["optimum"] is None
+
+
+def test_a_comparison_refuses_what_cannot_be_proved(cli):
+    with pytest.raises(ts.InputError, match="points: A proof is limited"):
+        ts.compare(ts.Problem.from_coordinates(np.zeros((5001, 2))), prove=True, **STUDY)
+    assert "--prove applies only to instances" in cli("compare", "f1", "--prove").stderr

@@ -27,6 +27,9 @@ def command(
     seed: options.Seed = None,
     dim: options.Dim = None,
     shift: options.Shift = False,
+    prove: Annotated[
+        bool, Option("--prove", help="Prove the optimum of each instance with no known one, to show gaps.")
+    ] = False,
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     out: Annotated[str | None, Option(metavar="DIR", help="Store each run here; the same command resumes.")] = None,
@@ -59,7 +62,7 @@ def command(
         inside = out and not Path(out).exists() and Path(str(path)).resolve().parent == Path(out).resolve()
         check_output(str(path), suffixes, inputs, probe=not inside)
     settings = {"runs": runs, "refine": refine, "seed": seed, "dim": dim, "shift": shift, **budget}
-    settings |= {"decoder": ",".join(decoder or ["sort"]), "key_order": key_order}
+    settings |= {"decoder": ",".join(decoder or ["sort"]), "key_order": key_order, "prove": prove}
     names = ",".join(algorithm or ["ssa,issa"])
     comparison = ts.compare(loaded, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
     try:

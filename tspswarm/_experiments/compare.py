@@ -12,7 +12,7 @@ from tspswarm._core.budget import Budget
 from tspswarm._core.cores import count_jobs
 from tspswarm._core.errors import InputError, MissingFileError, one_of, whole
 from tspswarm._core.streams import choose_seed
-from tspswarm._experiments import store, workers
+from tspswarm._experiments import optima, store, workers
 from tspswarm._experiments.comparison import Comparison
 from tspswarm._experiments.entrants import find_entrants
 from tspswarm._experiments.identity import describe_entrant, describe_problem, has_user_code
@@ -46,6 +46,7 @@ def compare(
     dim: int | None = None,
     shift: bool = False,
     diversity: bool = False,
+    prove: bool = False,
     jobs: int | None = None,
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
@@ -56,6 +57,8 @@ def compare(
     problems: a list of instances (anything `load` takes), built-in functions, or (function, bounds) pairs.
     decoder: as for `solve`, or a list of several; each algorithm then runs with each.
     key_order: as for `solve`. By default "shuffled", or that of the study in `out`.
+    prove: after the runs, prove the optimum of each instance that has no known one, so that gaps can be shown.
+        No budget applies to that.
     jobs: local processes. scheduler: the address of a Dask scheduler, or a client, to use instead.
     out: a folder that stores each run as it ends. The same call resumes; more runs, problems or algorithms
         extend it.
@@ -91,13 +94,16 @@ def compare(
             settings = replace(settings, plan=store.as_study(folder, stored).settings.plan)
         if stored and key_order is None:
             settings = replace(settings, key_order=stored["settings"].get("key_order", settings.key_order))
-        study = _describe(settings, chosen, entrants, folder)
+        study = optima.with_stored_optima(_describe(settings, chosen, entrants, folder), stored)
+        unproved = optima.find_unproved(study, chosen) if prove else {}
         # Run by run, so that an interrupted study is balanced.
         tasks = [Task(p, e, run, settings) for run in range(runs) for p in chosen for e in entrants]
         done = _resume(folder, stored, study, tasks, client) if folder else {}
         keep = stack.enter_context(store.appending(folder)) if folder else None
         failures, interrupted = carry_out(tasks, done, keep, jobs, client, progress)
         finished = tuple(done[task.key] for task in tasks if task.key in done)
+        if unproved and not interrupted:
+            study, interrupted = _prove(study, unproved, finished, folder, jobs, progress)
         comparison = Comparison(finished, failures, interrupted, study)
         if folder and done:
             everything = comparison if len(done) == len(finished) else _stored(folder, done)
@@ -126,6 +132,24 @@ def _resume(
         raise store.changed(folder, change)
     store.write_study(folder, description)
     return done
+
+
+def _prove(
+    study: Study,
+    unproved: dict[str, Problem],
+    finished: tuple[FinishedRun, ...],
+    folder: Path | None,
+    jobs: int,
+    progress: bool,
+) -> tuple[Study, bool]:
+    """The study with its proved optima, each stored at once; and whether Ctrl-C left any unproved."""
+    with_tours = {run.problem for run in finished}  # The others have no gap to show, and perhaps no tour.
+    wanted = {label: problem for label, problem in unproved.items() if label in with_tours}
+    for label, optimum in optima.prove_optima(wanted, study.settings.seed, jobs, progress):
+        study = optima.with_optimum(study, label, optimum)
+        if folder:
+            store.write_study(folder, store.extended(folder, store.read_study(folder), study))
+    return study, any(study.problems[label]["optimum"] is None for label in wanted)
 
 
 def load_comparison(folder: str | os.PathLike[str]) -> Comparison:

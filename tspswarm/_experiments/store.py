@@ -96,6 +96,8 @@ def extended(folder: Path, stored: dict[str, Any] | None, study: Study) -> dict[
             # A later release may know more optima, which changes no run.
             if differing := [k for k in {**old, **description} if k != "optimum" and old.get(k) != description.get(k)]:
                 raise changed(folder, f"{label!r} was run with other {' and '.join(differing)}")
+            if part == "problems" and old.get("optimum") is None:
+                old["optimum"] = description["optimum"]
     return merged
 
 

@@ -94,7 +94,7 @@ def plot_convergence(
     )
     if series.tours and series.optimum is not None:
         handles.append(ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":"))
-        names.append(f"optimum {series.optimum}")
+        names.append(f"optimum {number(series.optimum)}")
     if isinstance(source, Solution) and axis == "seconds":
         if source.seconds > 20 * source.history.seconds[0] > 0:
             ax.set_xscale("log")
@@ -171,7 +171,7 @@ def plot_spread(
         )
     if series.tours and series.optimum is not None:
         line = ax.axhline(series.optimum, color=style.BLACK, linewidth=0.9, linestyle=":")
-        style.legend(ax, [line], [f"optimum {series.optimum}"])
+        style.legend(ax, [line], [f"optimum {number(series.optimum)}"])
     names = list(map(plain, series.histories))
     slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, names)) > 45 else {}
     ax.set_xticks(range(len(names)), names, **style.literal(names), **slant)

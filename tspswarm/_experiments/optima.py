@@ -1,0 +1,53 @@
+"""Proved optima for a study's instances, so that their gaps can be shown. No run ever sees one."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from tspswarm._core.errors import InputError
+from tspswarm._experiments.study import Study, StudyProblem
+from tspswarm._problem.problem import Problem
+from tspswarm._problem.route import Route
+from tspswarm._solver.plan import check_provable
+from tspswarm._solver.solve import solve
+
+
+def with_optimum(study: Study, label: str, optimum: float) -> Study:
+    return replace(study, problems=study.problems | {label: study.problems[label] | {"optimum": optimum}})
+
+
+def with_stored_optima(study: Study, stored: dict[str, Any] | None) -> Study:
+    """With those that an earlier call proved for the same instances."""
+    for label, old in (stored["problems"] if stored else {}).items():
+        new = study.problems.get(label, {})
+        same = "fingerprint" in new and new["fingerprint"] == old.get("fingerprint")
+        if same and new["optimum"] is None and old.get("optimum") is not None:
+            study = with_optimum(study, label, old["optimum"])
+    return study
+
+
+def find_unproved(study: Study, problems: Iterable[StudyProblem]) -> dict[str, Problem]:
+    """The instances that have no known optimum, by label. Refuses one that is too large for a proof."""
+    instances = {entry.label: entry.problem for entry in problems if isinstance(entry.problem, Problem)}
+    if not instances:
+        raise InputError("--prove applies only to instances, not to functions.")
+    unproved = {label: problem for label, problem in instances.items() if study.problems[label]["optimum"] is None}
+    for label, problem in unproved.items():
+        try:
+            check_provable(Route(problem))
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+    return unproved
+
+
+def prove_optima(instances: dict[str, Problem], seed: int, jobs: int, progress: bool) -> Iterator[tuple[str, float]]:
+    """Each label and its optimum, as it is proved. Ctrl-C ends them early."""
+    for label, problem in instances.items():
+        try:
+            solution = solve(problem, prove=True, seed=seed, jobs=jobs, progress=progress)
+        except KeyboardInterrupt:
+            return
+        if solution.proved:
+            yield label, solution.length
+        if solution.stop_reason == "interrupted":
+            return
