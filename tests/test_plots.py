@@ -24,7 +24,7 @@ def test_a_tour_is_drawn_in_order_on_the_given_axes():
     assert ts.plot_tour(solution, ax=ax) is ax
     assert (ax.lines[1].get_xydata() == solution.problem.coordinates[[*solution.tour, solution.tour[0]]]).all()
     assert (ax.get_aspect(), len(ax.texts)) == (1, 0)
-    assert "426, optimal" in ax.get_title()
+    assert "426, equals the published optimum" in ax.get_title()
 
 
 def test_geo_has_east_to_the_right_and_counts_minutes():

@@ -28,7 +28,7 @@ _COLUMNS = ("problem", "algorithm", "runs", "best", "worst", "mean", "median", "
 class Comparison:
     """The runs of a study, and their statistics. `print` gives the tables.
 
-    `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs undone.
+    `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs or proofs undone.
     """
 
     runs: tuple[FinishedRun, ...]

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from tspswarm._core.arrays import Floats
-from tspswarm._core.display import plain
+from tspswarm._core.display import number, plain
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._core.history import History
 from tspswarm._experiments.comparison import Comparison, choose_problem, groups_of, study_of
