@@ -96,15 +96,16 @@ def _best_node(comb: Array, work: _Pass, count: int) -> int:
 
 @helper
 def _rate(support: Support, comb: Array, work: _Pass, node: int, count: int) -> int:
-    """Find a node's best move: to a neighbour's side of the handle, its tooth, or both. Returns the list's length."""
+    """Find a node's best move: to a neighbour's tooth, or to none, on either side. Returns the list's length."""
     if work.state[node] == _MOVED:
         return count
-    own = int(comb[node])
+    own = comb[node]
     now = _border_weight(support, comb, node, own)
     work.gain[node] = -np.inf
     for arc in range(support.first[node], support.first[node + 1]):
-        other = int(comb[support.head[arc]])
-        for label in (other, other ^ 1):
+        other = comb[support.head[arc]]
+        for across in range(2):
+            label = other ^ across
             if other != own and label != own:
                 gain = now - _border_weight(support, comb, node, label)
                 if gain > work.gain[node]:
