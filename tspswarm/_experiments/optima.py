@@ -8,7 +8,7 @@ from tspswarm._core.errors import InputError
 from tspswarm._experiments.study import Study, StudyProblem
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.route import Route
-from tspswarm._solver.plan import check_provable
+from tspswarm._solver.plan.proof import check_provable
 from tspswarm._solver.solve import solve
 
 
