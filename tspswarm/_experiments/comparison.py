@@ -28,7 +28,7 @@ _COLUMNS = ("problem", "algorithm", "runs", "best", "worst", "mean", "median", "
 class Comparison:
     """The runs of a study, and their statistics. `print` gives the tables.
 
-    `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs undone.
+    `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs or proofs undone.
     """
 
     runs: tuple[FinishedRun, ...]
@@ -242,7 +242,7 @@ def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
         **summary,
         "optimum": optimum,
         "gap": gap,
-        "gap_percent": 100 * gap / optimum if gap is not None and study.is_instance(problem) else None,
+        "gap_percent": 100 * gap / abs(optimum) if optimum and study.is_instance(problem) else None,
         "decoder": study.decoder_of(runs[0].algorithm) if study.is_instance(problem) else None,
         "no_search_length": _mean_without_search(runs),
         "values": values,
