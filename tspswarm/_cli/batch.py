@@ -2,7 +2,7 @@
 
 import sys
 import time
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 
@@ -12,9 +12,19 @@ from tspswarm._formats.batch_results import record_of
 from tspswarm._formats.files import strict_json
 
 
-def run_batch(batch: Batch, json: bool, quiet: bool, is_saved: bool) -> None:
+def run_batch(
+    sources: list[str],
+    reading: dict[str, Any],
+    outputs: list[str],
+    settings: dict[str, Any],
+    *,
+    jobs: int | None,
+    json: bool,
+    quiet: bool,
+) -> NoReturn:
     """Without a file to hold the results, each is printed as it ends; the lines then show the progress."""
-    listed, started = not (json or is_saved), time.perf_counter()
+    batch = Batch(sources, reading, outputs, settings, jobs)
+    listed, started = not (json or outputs), time.perf_counter()
     records: list[dict[str, Any]] = []
     solved = failed = status = 0
     try:
@@ -34,8 +44,6 @@ def run_batch(batch: Batch, json: bool, quiet: bool, is_saved: bool) -> None:
     if json:
         print(strict_json({"seed": batch.seed, "results": records, "failed": failed, "interrupted": status == 130}))
     else:
-        seconds = time.perf_counter() - started
-        print(
-            f"Solved {solved:,} of {len(batch.entries):,} instances in {seconds:.1f} s; {failed:,} failed. Seed {batch.seed}."
-        )
+        counts = f"{solved:,} of {len(batch.entries):,} instances"
+        print(f"Solved {counts} in {time.perf_counter() - started:.1f} s; {failed:,} failed. Seed {batch.seed}.")
     raise typer.Exit(status)

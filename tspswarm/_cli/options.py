@@ -18,7 +18,8 @@ def _hush(quiet: bool) -> bool:
     return quiet
 
 
-Instance = Annotated[str, typer.Argument(help="A file of places or costs, a bundled instance, or - for stdin.")]
+INSTANCE_HELP = "A file of places or costs, a bundled instance, or - for stdin."
+Instance = Annotated[str, typer.Argument(help=INSTANCE_HELP)]
 Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="NAME", help="Such as ssa or issa:extras=none.")]
 Refine = Annotated[str, Option(metavar="full|local|none", help="What improves the optimizer's tours.")]
 KeyOrder = Annotated[

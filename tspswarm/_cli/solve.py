@@ -18,8 +18,11 @@ _LONGEST_LIST = 200
 
 @options.with_groups
 def command(
-    instance: options.Instance,
+    instance: Annotated[list[str], typer.Argument(help=f"{options.INSTANCE_HELP} With --batch, any number.")],
     *,
+    batch: Annotated[
+        bool, Option("--batch", help="Solve many: files, folders, a .npy array, or a file of one instance a line.")
+    ] = False,
     algorithm: options.Algorithm = "issa",
     refine: options.Refine = "full",
     decoder: Annotated[str, Option(metavar="NAME", help=options.DECODER_HELP)] = "sort",
@@ -37,7 +40,12 @@ def command(
     ] = False,
     output: Annotated[
         list[str] | None,
-        Option("--output", "-o", metavar="FILE", help="Write .tour, .csv, .json, .geojson, .gpx or .kml."),
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .tour, .csv, .json, .geojson, .gpx or .kml; for a batch, .jsonl or .csv.",
+        ),
     ] = None,
     plot: Annotated[
         list[str] | None, Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif.")
@@ -53,16 +61,23 @@ def command(
     from tspswarm._formats.save import check_solution_path
     from tspswarm._problem.solution import ANIMATED_CITIES
 
-    problem = ts.load(instance, **reading)
+    settings: dict[str, Any] = {"algorithm": algorithm, "refine": refine, "decoder": decoder, "key_order": key_order}
+    settings |= {"seed": seed, "bound": bound, "prove": prove, **budget}
+    settings |= {"open": open, "start": start, "end": end, "initial": initial}
+    if batch:
+        from tspswarm._cli.batch import run_batch
+
+        if plot:
+            raise ts.InputError("--plot draws one route, and does not apply to a batch.")
+        run_batch(instance, reading, output or [], settings, jobs=jobs, json=json, quiet=quiet)
+    if len(instance) > 1:
+        raise ts.InputError(f"To solve {len(instance)} instances at once, pass --batch.")
+    problem = ts.load(instance[0], **reading)
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
     suffixes = [*options.FIGURE_SUFFIXES, ".gif"] if len(problem) <= ANIMATED_CITIES else options.FIGURE_SUFFIXES
     figures = [check_output(path, suffixes, [problem.source, initial]) for path in plot or ()]
-    shape: dict[str, Any] = {"open": open, "start": start, "end": end, "initial": initial}
-    search: dict[str, Any] = {"refine": refine, "decoder": decoder, "key_order": key_order, "seed": seed, **budget}
-    with head_start(jobs) if refine == "full" else contextlib.nullcontext():
-        solution = ts.solve(
-            problem, algorithm, jobs=jobs, bound=bound, prove=prove, progress=not quiet, **shape, **search
-        )
+    with head_start(problem, algorithm, jobs) if refine == "full" else contextlib.nullcontext():
+        solution = ts.solve(problem, jobs=jobs, progress=not quiet, **settings)
     try:
         print(strict_json(solution.to_dict()) if json else _report(solution), flush=True)
     finally:  # A closed pipe must not cost the files.

@@ -12,7 +12,19 @@ from tspswarm._formats.files import spreadsheet_text, strict_json
 from tspswarm._problem.solution import Solution
 
 BATCH_SUFFIXES = (".jsonl", ".csv")
-_COLUMNS = ("index", "instance", "cities", "length", "lower_bound", "seed", "seconds", "stop_reason", "tour", "error")
+_COLUMNS = (
+    "index",
+    "instance",
+    "cities",
+    "length",
+    "lower_bound",
+    "proved",
+    "seed",
+    "seconds",
+    "stop_reason",
+    "tour",
+    "error",
+)
 Record = dict[str, Any]
 
 

@@ -51,7 +51,9 @@ def new_workspace(size: int) -> Workspace:
 
 
 @lean_kernel
-def breed(shared: Graph, population: Population, frequencies: Frequencies, mating: Mating, workspace: Workspace) -> None:
+def breed(
+    shared: Graph, population: Population, frequencies: Frequencies, mating: Mating, workspace: Workspace
+) -> None:
     """Take pairs until none is left. Each tour's order and cost change at once; its links wait for `publish`."""
     cycles, blocks, child = workspace
     while not mating.flag[0]:
