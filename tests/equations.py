@@ -1,5 +1,7 @@
 """Every optimizer in plain NumPy, drawing the same random numbers in the same order as its kernels."""
 
+import itertools
+
 import numpy as np
 from numpy import cos, exp, log, pi, sin, sqrt
 
@@ -114,12 +116,13 @@ def _follow(s, name, p, leader, t):
     return leader + np.mean(np.sign(s.U(s.d) - 0.5) * abs(p - leader))
 
 
-def sparrow(s, name):
+def sparrow(s, name, scout_count=0, overwrite=False):
     p, f = s.evaluate(s.lb + _start(s, name) * (s.ub - s.lb))
     x, fx, deck = p.copy(), f.copy(), list(range(s.N))
     lead, watch, half = round(0.2 * s.N), round((0.2 if name == "missa" else 0.1) * s.N), s.N // 2
+    watch = min(scout_count, s.N) or watch
     for t, share in s.steps:
-        order = np.argsort(f, kind="stable")
+        order, before = np.argsort(f, kind="stable"), (p.copy(), f.copy())
         best, worst = p[order[0]].copy(), p[order[-1]].copy()
         for i in range(watch):
             j = i + s.index(s.N - i)
@@ -141,6 +144,8 @@ def sparrow(s, name):
         fed = [_follow(s, name, p[i], x[fx.argmin()], t) for i in order[lead:half]]
         x[order[lead:]], fx[order[lead:]] = s.greedy(p, f, fed + hungry, order[lead:])
         x[scouts], fx[scouts] = s.greedy(p, f, sightings, scouts)
+        if overwrite:  # Memories are updated once, from where each bird ends the iteration.
+            p, f = np.where((fx < before[1])[:, None], x, before[0]), np.minimum(fx, before[1])
         order = np.argsort(f, kind="stable")
         if name == "issa":
             phi = exp(-((3 * share) ** 2) / 2) / sqrt(2 * pi)
@@ -157,11 +162,17 @@ def sca(s):
         x, _ = s.evaluate(x + s.S(2 * (1 - share), s.B, x))
 
 
-def msca(s):
+def msca(s, greedy=True):
     (x, f), m = s.evaluate(s.sample()), 2 * s.N // 3
+    star, star_f = x[f[:m].argmin()].copy(), f[:m].min()
     for t, share in s.steps:
         a = 2.5 * (1 - t / (s.T / 2)) + 0.5 if t < s.T / 2 else 1.5 * (1 - (t - s.T / 2) / (s.T / 2))
-        s.greedy(x, f, x[:m] + s.S(a, x[f[:m].argmin()], x[:m], scalar=True))
+        if greedy:
+            s.greedy(x, f, x[:m] + s.S(a, x[f[:m].argmin()], x[:m], scalar=True))
+        else:
+            x[:m], f[:m] = s.evaluate(x[:m] + s.S(a, star, x[:m], scalar=True))
+            if f[:m].min() < star_f:
+                star, star_f = x[f[:m].argmin()].copy(), f[:m].min()
         s.greedy(x, f, x[m:] + (2 * (1 - share) + 2) * s.U(s.N - m, 1) * ((s.B + x[m:]) / 2 - x[m:]), range(m, s.N))
 
 
@@ -199,10 +210,23 @@ def mesca(s):
         x, _ = s.greedy(own, f, guide + s.S(2 * (1 - share), guide, x))
 
 
-def gwo(s):
+def _surviving_leaders(values):
+    alpha = beta = delta = (np.inf, None)
+    for i, value in enumerate(values):
+        if value < alpha[0]:
+            alpha = value, i
+        if alpha[0] < value < beta[0]:
+            beta = value, i
+        if beta[0] < value < delta[0]:
+            delta = value, i
+    return [alpha[1], beta[1], delta[1]]
+
+
+def gwo(s, demote=True):
     x, _ = s.evaluate(s.sample())
     for _, share in s.steps:
-        leaders, u = np.array(s.seen)[np.argsort(s.values, kind="stable")[:3]].T, s.U(s.N, s.d, 3, 2)
+        chosen = np.argsort(s.values, kind="stable")[:3] if demote else _surviving_leaders(s.values)
+        leaders, u = np.array(s.seen)[chosen].T, s.U(s.N, s.d, 3, 2)
         x, _ = s.evaluate(
             (leaders - 2 * (1 - share) * (2 * u[..., 0] - 1) * abs(2 * u[..., 1] * leaders - x[..., None])).mean(axis=2)
         )
@@ -234,7 +258,7 @@ def tvacpso(s):
     pso(s, lambda share: (0.9 - 0.5 * share, 2.5 - 2 * share, 0.5 + 2 * share), 0.5)
 
 
-def gsa(s):
+def gsa(s, redraw=False):
     (x, f), v = s.evaluate(s.sample()), np.zeros((s.N, s.d))
     for _, share in s.steps:
         mass = (f.max() - f) / (f.max() - f).sum()
@@ -242,14 +266,17 @@ def gsa(s):
         for i in range(s.N):
             pulls = mass[heavy, None] * (x[heavy] - x[i]) / (np.linalg.norm(x[heavy] - x[i], axis=1)[:, None] + 2**-52)
             v[i] = s.U(s.d) * v[i] + 100 * exp(-20 * share) * (s.U(*pulls.shape) * pulls).sum(axis=0)
-        x, f = s.evaluate(x + v)
+        x = x + v
+        x, f = s.evaluate(np.where(x == np.clip(x, s.lb, s.ub), x, s.sample()) if redraw else x)
 
 
-def hho(s):
+def hho(s, batch=True):
     x, f = s.evaluate(s.sample())
-    for _, share in s.steps:
+    for (_, share), group in itertools.product(s.steps, np.arange(s.N).reshape(1 if batch else s.N, -1)):
+        if group[0] == 0:
+            prey = s.B
         trials, dives, mean = [], [], x.mean(axis=0)
-        for hawk in x:
+        for hawk in x[group]:
             e, j, r, u1, u2, other = (
                 2 * (1 - share) * (2 * s.U() - 1),
                 2 * s.U(),
@@ -263,25 +290,32 @@ def hho(s):
                 trials.append(
                     other - u1 * abs(other - 2 * u2 * hawk)
                     if r >= 0.5
-                    else s.B - mean - u1 * (s.lb + u2 * (s.ub - s.lb))
+                    else prey - mean - u1 * (s.lb + u2 * (s.ub - s.lb))
                 )
             elif r >= 0.5:
-                trials.append(s.B - hawk - e * abs(j * s.B - hawk) if abs(e) >= 0.5 else s.B - e * abs(s.B - hawk))
+                trials.append(prey - hawk - e * abs(j * prey - hawk) if abs(e) >= 0.5 else prey - e * abs(prey - hawk))
             else:
-                trials.append(s.B - e * abs(j * s.B - (hawk if abs(e) >= 0.5 else mean)))
+                trials.append(prey - e * abs(j * prey - (hawk if abs(e) >= 0.5 else mean)))
         y, fy = s.evaluate(trials)
-        missed = np.array(dives) & (fy >= f)
-        x[~missed], f[~missed] = y[~missed], fy[~missed]
-        s.greedy(x, f, [[value + s.U() * s.levy() for value in row] for row in y[missed]], np.flatnonzero(missed))
+        missed = np.array(dives) & (fy >= f[group])
+        x[group[~missed]], f[group[~missed]] = y[~missed], fy[~missed]
+        s.greedy(x, f, [[value + s.U() * s.levy() for value in row] for row in y[missed]], group[missed])
 
 
-def abc(s, limit=3):
+def _onlookers(s, f, rule):
+    fitness = np.array([1 / (1 + value) if value >= 0 else 1 - value for value in f])
+    if rule == "roulette":
+        return np.searchsorted(fitness.cumsum(), s.U(len(f)) * fitness.sum())
+    chance = 0.9 * fitness / fitness.max() + 0.1
+    return np.fromiter((i for i in itertools.cycle(range(len(f))) if s.U() < chance[i]), int, len(f))
+
+
+def abc(s, limit=3, onlookers="roulette", batch=True):
     (x, f), n = s.evaluate(s.sample(s.N // 2)), s.N // 2
     failures = np.zeros(n)
     for _ in s.steps:
-        for onlookers in (False, True):
-            wheel = np.cumsum([1 / (1 + value) if value >= 0 else 1 - value for value in f])
-            sources = np.searchsorted(wheel, s.U(n) * wheel[-1]) if onlookers else np.arange(n)
+        phases = (_onlookers(s, f, onlookers) if second else np.arange(n) for second in (False, True))
+        for sources in (group for phase in phases for group in phase.reshape(1 if batch else n, -1)):
             trials = x[sources]
             for trial, i in zip(trials, sources, strict=True):
                 j, partner = s.index(s.d), (i + 1 + s.index(n - 1)) % n

@@ -8,18 +8,12 @@ import pytest
 import tspswarm as ts
 from tspswarm._swarm.registry import ALGORITHMS
 
-pytestmark = [
-    pytest.mark.parametrize(
-        "name",
-        [
-            *(name for name in ALGORITHMS if name != "tour-ssa"),
-            "abc:quick=true:limit=1",
-            "msca:start=diagonal",
-            "issa:extras=centroid-shift",
-        ],
-    ),
-    pytest.mark.filterwarnings("error"),
+READINGS = [
+    *("abc:quick=true:limit=1", "abc:onlookers=round:batch=false", "gsa:redraw=true", "gwo:demote=false"),
+    *("hho:batch=false", "issa:extras=centroid-shift", "msca:greedy=false", "msca:start=diagonal"),
+    "ssa:scout_count=20:overwrite=true",
 ]
+pytestmark = [pytest.mark.parametrize("name", [*ALGORITHMS, *READINGS]), pytest.mark.filterwarnings("error")]
 BOUNDS = np.array([(2, 7), (-9, -8.5), (3, 3), (-1e-3, 40)])
 
 

@@ -10,17 +10,29 @@ from tspswarm._swarm.registry import ALGORITHMS
 from tspswarm.toolkit import sine_cosine
 
 
+READINGS = [
+    ("ssa", {"scout_count": 20, "overwrite": True}),
+    ("issa", {"scout_count": 99}),
+    ("msca", {"greedy": False}),
+    ("gwo", {"demote": False}),
+    ("gsa", {"redraw": True}),
+    ("hho", {"batch": False}),
+    ("abc", {"onlookers": "round"}),
+    ("abc", {"batch": False}),
+]
+
+
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("name", [name for name in ALGORITHMS if name != "tour-ssa"])
-def test_whole_runs_match_plain_numpy(name, seed):
+@pytest.mark.parametrize(("name", "reading"), [*((name, {}) for name in ALGORITHMS), *READINGS], ids=str)
+def test_whole_runs_match_plain_numpy(name, reading, seed):
     lower, upper, seen = np.array([-5.0, -1, -8, -3, -6]), np.array([6.0, 9, 2, 3, 7]), []
 
     def function(x):
         return float(np.sum((x - [1, 2, -3, 0.5, -1]) ** 2 + np.sin(3 * x)))
 
     replay = equations.Replay(function, lower, upper, 30, 11, seed)
-    equations.sparrow(replay, name) if name.endswith("ssa") else getattr(equations, name)(replay)
-    spec = "abc:limit=3" if name == "abc" else name
+    equations.sparrow(replay, name, **reading) if name.endswith("ssa") else getattr(equations, name)(replay, **reading)
+    spec = ts.algorithm("abc:limit=3" if name == "abc" else name, **reading)
     ts.minimize(lambda x: seen.append(x) or function(x), np.c_[lower, upper], algorithm=spec, iterations=11, seed=seed)
     np.testing.assert_allclose(seen, replay.seen, rtol=1e-7, atol=1e-8)
 

@@ -1,21 +1,38 @@
 """The artificial bee colony."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from tspswarm import Optimizer, Search
-from tspswarm.toolkit import Array, Floats, Ints, below, keep_better, kernel, lean_kernel, parameter, uniform
+from tspswarm.toolkit import (
+    Array,
+    Floats,
+    Ints,
+    below,
+    inline_kernel,
+    keep_better,
+    kernel,
+    lean_kernel,
+    parameter,
+    uniform,
+)
 
 
 class ABC(Optimizer):
-    """Artificial bee colony on N/2 sources. As published, updated as a batch; N evaluations an iteration."""
+    """Artificial bee colony on N/2 sources. As in the paper, but updated as a batch; N evaluations an iteration.
 
-    name, source, status = "abc", "Karaboga 2005", "as published"
+    The author's code sends the onlookers round the sources, and moves one bee at a time. That is
+    `onlookers=round:batch=false`.
+    """
+
+    name, source, status = "abc", "Karaboga 2005", "as in the paper"
     min_population = 4
 
     limit: int = parameter(45, "the failures after which a source is abandoned", low=1)
     quick: bool = parameter(False, "send each onlooker to the best source nearby, as in qABC")
+    onlookers: str = parameter("roulette", "how onlookers choose their sources", choices=("roulette", "round"))
+    batch: bool = parameter(True, "whether a phase moves all its bees at once, or one after another")
 
     def run(self, search: Search) -> Iterator[Floats]:
         x = search.sample(search.population // 2)
@@ -28,11 +45,16 @@ class ABC(Optimizer):
             _count_failures(failures, f.copy(), results, sources)
             keep_better(x, f, trials, results, sources)
 
+        def in_turn(sources: Ints) -> Iterable[Ints]:
+            return [sources] if self.batch else sources[:, None]
+
+        recruit = _recruit if self.onlookers == "roulette" else _go_round
         while True:
             yield x
-            work(employed)
-            chosen = _recruit(search.stream, f)
-            work(best_nearby(x, f, chosen) if self.quick else chosen)
+            for sources in in_turn(employed):
+                work(sources)
+            for sources in in_turn(recruit(search.stream, f)):
+                work(best_nearby(x, f, sources) if self.quick else sources)
             if failures[spent := failures.argmax()] >= self.limit:
                 fresh = search.sample(1)
                 f[spent] = search.evaluate(fresh)[0]
@@ -58,12 +80,31 @@ def _forage(stream: Array, x: Floats, sources: Ints) -> Floats:
     return trials
 
 
+@inline_kernel
+def _fitness(value: float) -> float:
+    """Karaboga's fitness, kept above zero and finite so that it can be summed and divided by."""
+    return max(1.0 / (1.0 + value), 1e-300) if value >= 0.0 else min(1.0 - value, 1e300)
+
+
+@kernel
+def _go_round(stream: Array, f: Floats) -> Ints:
+    """Pass the sources in turn. Each takes an onlooker with the chance 0.9 fitness / best fitness + 0.1."""
+    chosen, best, source = np.empty(f.size, np.int64), 0.0, 0
+    for value in f:
+        best = max(best, _fitness(value))
+    for i in range(f.size):
+        while uniform(stream) >= 0.9 * _fitness(f[source]) / best + 0.1:
+            source = (source + 1) % f.size
+        chosen[i], source = source, (source + 1) % f.size
+    return chosen
+
+
 @kernel
 def _recruit(stream: Array, f: Floats) -> Ints:
-    """A roulette wheel on Karaboga's fitness."""
+    """A roulette wheel on the fitness."""
     wheel, chosen, total = np.empty(f.size), np.empty(f.size, np.int64), 0.0
     for i in range(f.size):
-        total += max(1.0 / (1.0 + f[i]), 1e-300) if f[i] >= 0.0 else min(1.0 - f[i], 1e300)
+        total += _fitness(f[i])
         wheel[i] = total
     for i in range(f.size):
         spin, chosen[i] = uniform(stream) * total, 0

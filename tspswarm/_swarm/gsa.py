@@ -10,13 +10,17 @@ from tspswarm.toolkit import Array, Floats, Ints, ahead, kernel, parameter, rese
 
 
 class GSA(Optimizer):
-    """Gravitational search. As published; N evaluations and up to N^2 distances an iteration."""
+    """Gravitational search. As in the paper; N evaluations and up to N^2 distances an iteration.
 
-    name, source, status = "gsa", "Rashedi, Nezamabadi-pour and Saryazdi 2009", "as published"
+    A coordinate that leaves the box is clipped. The authors' code draws it afresh, which is `redraw=true`.
+    """
+
+    name, source, status = "gsa", "Rashedi, Nezamabadi-pour and Saryazdi 2009", "as in the paper"
     min_population = 2
 
     g0: float = parameter(100.0, "the gravitational constant at the start", low=0)
     alpha: float = parameter(20.0, "its rate of decay", low=0)
+    redraw: bool = parameter(False, "draw afresh a coordinate that leaves the box, as the authors' code does")
 
     def run(self, search: Search) -> Iterator[Floats]:
         x = search.sample()
@@ -27,6 +31,8 @@ class GSA(Optimizer):
             count = max(1, int(len(x) * (0.02 + 0.98 * (1.0 - search.progress)) + 0.5))
             gravity = self.g0 * math.exp(-self.alpha * search.progress)
             x = _attract(search.stream, x, v, masses(f), f.argsort(kind="stable")[:count], gravity)
+            if self.redraw:
+                x = np.where((x < search.lower) | (x > search.upper), search.sample(), x)
 
 
 def masses(f: Floats) -> Floats:

@@ -9,21 +9,23 @@ from tspswarm.toolkit import Array, Floats, ahead, lean_kernel, parameter, reser
 
 
 class GWO(Optimizer):
-    """Grey wolf optimizer. As published; N evaluations an iteration.
+    """Grey wolf optimizer. As in the paper; N evaluations an iteration.
 
-    The leaders are the three best points so far. In the authors' code a beaten leader is dropped instead.
+    The leaders are the three best points so far. The authors' code drops a beaten leader, which is `demote=false`.
     """
 
-    name, source, status = "gwo", "Mirjalili, Mirjalili and Lewis 2014", "as published"
+    name, source, status = "gwo", "Mirjalili, Mirjalili and Lewis 2014", "as in the paper"
     min_population = 3
 
     a: float = parameter(2.0, "the control factor at the start; it falls to 0", low=0)
+    demote: bool = parameter(True, "whether a beaten leader moves down a place; the authors' code drops it")
 
     def run(self, search: Search) -> Iterator[Floats]:
         x = search.sample()
         leaders, leaders_f = x[:3].copy(), np.full(3, np.inf)
+        promote = _promote if self.demote else _replace
         while True:
-            _promote(leaders, leaders_f, x, search.evaluate(x))
+            promote(leaders, leaders_f, x, search.evaluate(x))
             yield x
             _hunt(search.stream, x, leaders, self.a * (1.0 - search.progress))
 
@@ -38,6 +40,19 @@ def _promote(leaders: Floats, leaders_f: Floats, x: Floats, f: Floats) -> None:
             leaders_f[k] = f[i] if k == place else leaders_f[k - 1]
             for j in range(x.shape[1]):
                 leaders[k, j] = x[i, j] if k == place else leaders[k - 1, j]
+
+
+@lean_kernel
+def _replace(leaders: Floats, leaders_f: Floats, x: Floats, f: Floats) -> None:
+    """A wolf takes the place of the first leader that it beats, unless it ties with one before."""
+    for i in range(f.size):
+        place = 0
+        while place < 3 and f[i] > leaders_f[place]:
+            place += 1
+        if place < 3 and f[i] < leaders_f[place]:
+            leaders_f[place] = f[i]
+            for j in range(x.shape[1]):
+                leaders[place, j] = x[i, j]
 
 
 @lean_kernel

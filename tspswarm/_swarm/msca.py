@@ -19,7 +19,11 @@ from tspswarm.toolkit import (
 
 
 class MSCA(Optimizer):
-    """Multi-scale SCA, with a main and an assisting swarm. Interpreted; N evaluations an iteration."""
+    """Multi-scale SCA, with a main and an assisting swarm. Interpreted; N evaluations an iteration.
+
+    The paper supports two readings. By its step 3 the main swarm keeps a move only if it is better. By the analysis
+    in its section 2 every move is made, which is `greedy=false`.
+    """
 
     name, source, status = "msca", "Shen, Zhang, Fang and Wang", "interpreted"
     min_population = 3
@@ -28,6 +32,7 @@ class MSCA(Optimizer):
     beta1: float = parameter(0.5, "where it ends the first half", low=0)
     lambda2: float = parameter(1.5, "where it starts the second half", low=0)
     start: str = parameter("uniform", "where the main swarm starts", choices=("uniform", "diagonal"))
+    greedy: bool = parameter(True, "whether the main swarm keeps only better moves; if not, it always moves")
 
     def control(self, progress: float) -> float:
         """Eq 16, with T1 = T/2."""
@@ -42,12 +47,16 @@ class MSCA(Optimizer):
         f = search.evaluate(x)
         rows = np.arange(len(x), dtype=np.int64)
         main, assisting = rows[:split], rows[split:]
+        own = x if self.greedy else x.copy()  # Each individual's best point so far; f holds their values.
         while True:
             yield x
-            trials = _main(search.stream, x[:split], x[f[:split].argmin()], self.control(search.progress))
-            select_greedily(search, x, f, trials, main)
-            trials = _assist(search.stream, x[split:], x[f.argmin()], 2.0 * (1.0 - search.progress) + 2.0)
-            select_greedily(search, x, f, trials, assisting)
+            trials = _main(search.stream, x[:split], own[f[:split].argmin()], self.control(search.progress))
+            select_greedily(search, own, f, trials, main)
+            if not self.greedy:
+                x[:split] = trials
+            trials = _assist(search.stream, own[split:], own[f.argmin()], 2.0 * (1.0 - search.progress) + 2.0)
+            select_greedily(search, own, f, trials, assisting)
+            x[split:] = own[split:]
 
 
 @kernel

@@ -39,6 +39,8 @@ class Sparrow(Optimizer):
     safety: float = parameter(0.8, "the safety threshold ST", low=0, high=1)
     epsilon: float = parameter(1e-50, "keeps the best scout's denominator from zero", low=1e-300, high=1)
     chaos: float = parameter(0.99, "mu of the sine-chaos start", low=0, high=1)
+    scout_count: int = parameter(0, "a fixed number of scouts, 20 in the authors' code; 0 for scout_share", low=0)
+    overwrite: bool = parameter(False, "a scout forgets its earlier move of the iteration, as in the authors' code")
 
     def _checked(self, field: dataclasses.Field[Any], value: Any) -> Any:
         role = field.name
@@ -54,7 +56,8 @@ class Sparrow(Optimizer):
         follow, scout = find_part("followers", self.followers), find_part("scouts", self.scouts)
         extras = [step for part in self.extras if (step := find_part("extras", part))]
         flock, size = Flock(self, search), search.population
-        lead, watch = _birds_in(self.producer_share, size), _birds_in(self.scout_share, size)
+        lead = _birds_in(self.producer_share, size)
+        watch = min(self.scout_count, size) or _birds_in(self.scout_share, size)
         assert start is not None
         flock.positions = p = start(flock)
         flock.values = f = search.evaluate(p)
@@ -75,6 +78,7 @@ class Sparrow(Optimizer):
             flock.safe = _raise_alarm(search.stream, drawn, watch) < self.safety
             # Scouts start from the memories that the iteration began with, as in the authors' code.
             sightings = scout(flock, scouts) if scout else None
+            memories = (p[scouts], f[scouts]) if self.overwrite else None
             if produce:
                 birds = order[:lead]
                 move(birds, produce(flock, birds))
@@ -82,6 +86,8 @@ class Sparrow(Optimizer):
                 flock.leader, birds = latest[latest_f.argmin()], order[lead:]
                 move(birds, follow(flock, birds))
             if sightings is not None:
+                if memories:
+                    p[scouts], f[scouts] = memories
                 move(scouts, sightings)
             for extra in extras:
                 birds = f.argsort(kind="stable")

@@ -4,12 +4,13 @@ from tspswarm import Sparrow
 
 
 class SSA(Sparrow):
-    """Sparrow search. As published; 1.1 N evaluations an iteration.
+    """Sparrow search. As in the paper; 1.1 N evaluations an iteration.
 
-    Where the authors' code lets a scout's trial overwrite the bird's earlier one, both count here.
+    A tenth of the flock scouts, and both of a scout's moves count. The authors' code takes 20 scouts from a flock
+    of any size, and lets a scout's trial overwrite its earlier one. That is `scout_count=20:overwrite=true`.
     """
 
-    name, source, status = "ssa", "Xue and Shen 2020", "as published"
+    name, source, status = "ssa", "Xue and Shen 2020", "as in the paper"
 
 
 class ISSA(Sparrow):
