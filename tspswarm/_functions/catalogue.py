@@ -1,12 +1,19 @@
-"""Each function's box, minimiser and minimum."""
+"""Each classic function's box, minimiser and minimum, and every built-in function by name."""
 
 import math
 import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from tspswarm._core.arrays import Floats
+from tspswarm._core.errors import InputError, nearest, whole
 from tspswarm._functions import fixed_size, scalable
+from tspswarm._functions.designs import DESIGNS, Design
+from tspswarm._functions.suites import SUITE_FUNCTIONS, SUITES, Suite, SuiteFunction
+
+_USUAL_DIM = 30  # What most of the papers use.
 
 
 class Entry(NamedTuple):
@@ -25,6 +32,28 @@ class Entry(NamedTuple):
     @property
     def dim(self) -> int | None:
         return len(self.minimiser) if isinstance(self.minimiser, tuple) else None
+
+    @property
+    def usual_dim(self) -> int:
+        return self.dim or _USUAL_DIM
+
+    def checked_dim(self, number: str, dim: int) -> int:
+        dim = whole(f"The dimension of {number}", dim, 1 + (number == "f5"))
+        if self.dim not in (None, dim):
+            raise InputError(f"{number} is defined in {self.dim} dimensions, not {dim}.")
+        return dim
+
+    def box(self) -> tuple[float | tuple[float, ...], float | tuple[float, ...]]:
+        return self.lower, self.upper
+
+    def least_value(self, dim: int) -> float:
+        return self.minimum if self.dim else self.minimum * dim
+
+    def best_point(self, dim: int) -> Floats:
+        return np.full(dim, self.minimiser, float)
+
+    def evaluator(self, dim: int) -> Callable[[Floats, Floats], None]:
+        return self.kernel
 
 
 _HARTMANN_6 = (0.201689511, 0.150010692, 0.476873974, 0.27533243, 0.311651617, 0.657300534)
@@ -54,13 +83,32 @@ FUNCTIONS = {
     "f23": Entry(fixed_size.shekel_10, 0, 10, (4.000746532, 4.000592934, 3.999663398, 3.999509801), -10.5364098167),
 }
 NAMES = {entry.name: number for number, entry in FUNCTIONS.items()}
+# The three kinds answer the same questions. `dim` is None where the user may choose it.
+Definition = Entry | Design | SuiteFunction
+DEFINITIONS: dict[str, Definition] = {**FUNCTIONS, **DESIGNS, **SUITE_FUNCTIONS}
+
+
+def _bare(text: object) -> str:
+    return re.sub(r"[-_. ]", "", str(text).lower())
+
+
+_NUMBERS = {_bare(name): number for name, number in [*NAMES.items(), *zip(DEFINITIONS, DEFINITIONS, strict=True)]}
 
 
 def find_number(name: object) -> str | None:
     """The number of a function given by number or name, in any case and with any punctuation."""
+    return _NUMBERS.get(_bare(name))
 
-    def bare(text: object) -> str:
-        return re.sub(r"[-_. ]", "", str(text).lower())
 
-    numbers = {bare(known): number for known, number in NAMES.items()} | {number: number for number in FUNCTIONS}
-    return numbers.get(bare(name))
+def find_suite(name: object) -> Suite | None:
+    return SUITES.get(_bare(name))
+
+
+def advice_on(name: object) -> str:
+    """What to tell a user who gave this for the name of a function."""
+    for suite in SUITES.values():
+        if _bare(name).startswith(suite.name):
+            return f"The functions of {suite.name} are {suite.name}-f1 to {suite.name}-f{suite.size}."
+    close = nearest(name, [*NAMES, *DESIGNS, *SUITES])
+    hint = f" Did you mean {close[0]}?" if close else ""
+    return f"Functions are f1 to f23, their names, design problems and suites: see tspswarm list functions.{hint}"

@@ -7,18 +7,37 @@ import numpy as np
 
 from tspswarm._core import memory
 from tspswarm._core.arrays import Array, Floats
-from tspswarm._core.errors import InputError, one_of, whole
+from tspswarm._core.errors import InputError
 from tspswarm._core.jit import kernel
 from tspswarm._core.streams import uniforms
-from tspswarm._functions.catalogue import FUNCTIONS, NAMES, find_number
+from tspswarm._functions.catalogue import DEFINITIONS, FUNCTIONS, advice_on, find_number
+from tspswarm._functions.designs import DESIGNS
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Function:
-    """A benchmark function, by number ("f9") or by name ("rastrigin").
+    """A built-in function. Calling it gives the value at a point, or at each row, without f7's noise.
 
-    f1 to f13 take any `dim`, 30 by default. `shift` moves the minimiser off the origin and the diagonal,
-    and keeps the box and the minimum. Calling it gives the value at a point, or at each row, without f7's noise.
+    Parameters
+    ----------
+    name : str
+        A classic function by number ("f9") or name ("rastrigin"), a design problem ("spring"), or a function of
+        a suite ("cec2017-f5", "cec2022-f3", "bbob-f15").
+    dim : int, optional
+        f1 to f13 take any, 30 by default. A suite takes those of its competition, 10 by default.
+    shift : bool
+        Move a classic function's minimiser off the origin and the diagonal. Its box and its minimum stay.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, the function has no such dimension or shift, or a suite's package is missing.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.Function("sphere", dim=2)([3, 4])
+    25.0
     """
 
     number: str
@@ -26,33 +45,69 @@ class Function:
     shift: bool
 
     def __init__(self, name: str, dim: int | None = None, shift: bool = False) -> None:
-        number = find_number(name) or one_of("function", name, [*FUNCTIONS, *NAMES])
-        own = FUNCTIONS[number].dim
-        dim = own or 30 if dim is None else whole(f"The dimension of {number}", dim, 1 + (number == "f5"))
-        if own not in (None, dim):
-            raise InputError(f"{number} is defined in {own} dimensions, not {dim}.")
+        number = find_number(name)
+        if number is None:
+            raise InputError(f"Unknown function {name!r}. {advice_on(name)}")
+        if shift and number not in FUNCTIONS:
+            raise InputError(f"shift applies only to f1 to f23. The minimiser of {number} is off the origin already.")
+        definition = DEFINITIONS[number]
+        dim = definition.checked_dim(number, definition.usual_dim if dim is None else dim)
         memory.require(100.0 * dim, f"A function of {dim:,} dimensions", "Choose a smaller --dim.")
         vars(self).update(number=number, dim=dim, shift=bool(shift))
 
     @property
     def name(self) -> str:
-        return FUNCTIONS[self.number].name
+        return DEFINITIONS[self.number].name
 
     @property
     def bounds(self) -> Floats:
         """(dim, 2): each coordinate's lower and upper bound."""
-        entry = FUNCTIONS[self.number]
-        return np.column_stack([np.full(self.dim, edge, float) for edge in (entry.lower, entry.upper)])
+        return np.column_stack([np.full(self.dim, edge, float) for edge in DEFINITIONS[self.number].box()])
+
+    @property
+    def constraints(self) -> list[dict[str, Any]]:
+        """A design problem's constraints, which `minimize` applies by itself.
+
+        Returns
+        -------
+        list of dict
+            In SciPy's form; empty for any other function.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.Function("three-bar-truss").constraints[0]["fun"]([1, 0]).round(2).tolist()
+        [-0.0, 2.0, -0.0]
+        """
+        return [{"type": "ineq", "fun": DESIGNS[self.number].slack}] if self.number in DESIGNS else []
+
+    @property
+    def integrality(self) -> Array:
+        """Which variables are whole numbers, which `minimize` sees to by itself.
+
+        Returns
+        -------
+        ndarray of bool
+            One for each variable.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.Function("pressure-vessel").integrality.tolist()
+        [True, True, False, False]
+        """
+        return np.isin(np.arange(self.dim), DESIGNS[self.number].integers if self.number in DESIGNS else ())
 
     @property
     def minimum(self) -> float:
-        entry = FUNCTIONS[self.number]
-        return entry.minimum if entry.dim else entry.minimum * self.dim
+        """It includes a suite's bias. For a design problem it is the best known value."""
+        return DEFINITIONS[self.number].least_value(self.dim)
 
     @property
-    def minimiser(self) -> Floats:
+    def minimiser(self) -> Floats | None:
+        """None for the CEC suites, whose package does not give it."""
         if not self.shift:
-            return np.full(self.dim, FUNCTIONS[self.number].minimiser, float)
+            return DEFINITIONS[self.number].best_point(self.dim)
         # Multiples of the golden ratio spread evenly and never repeat.
         lower, upper = self.bounds.T
         return lower + (0.1 + 0.8 * (np.arange(1, self.dim + 1) * (5**0.5 - 1) / 2 % 1)) * (upper - lower)
@@ -66,7 +121,7 @@ class Function:
         return values if np.ndim(x) == 2 else float(values[0])
 
     def __str__(self) -> str:
-        usual = self.dim == (FUNCTIONS[self.number].dim or 30)
+        usual = self.dim == DEFINITIONS[self.number].usual_dim
         name = self.number if usual else f"{self.number} d={self.dim}"
         return f"{name} shifted" if self.shift else name
 
@@ -78,21 +133,24 @@ def minimum_within(function: Function, bounds: Any) -> float | None:
     """The minimum, if it is also the least value in another box."""
     lower, upper = np.transpose(function.bounds if bounds is None else bounds)
     low, high = function.bounds.T
-    if function.number == "f8" and ((lower < low) | (upper > high)).any():
+    # f8 and the design problems have lower values outside their boxes, and the suites promise nothing there.
+    if (function.number == "f8" or function.number not in FUNCTIONS) and ((lower < low) | (upper > high)).any():
         return None
-    return function.minimum if ((lower <= function.minimiser) & (function.minimiser <= upper)).all() else None
+    point = function.minimiser
+    needed = (low, high) if point is None else (point, point)
+    return function.minimum if ((lower <= needed[0]) & (needed[1] <= upper)).all() else None
 
 
 def objective_of(function: Function, noise: Array | None) -> Any:
     """The function in the form that a search calls. `noise` is the stream for f7."""
-    entry = FUNCTIONS[function.number]
-    evaluate, shifted, noisy = entry.kernel, function.shift, function.number == "f7"
-    new, old = function.minimiser, np.full(function.dim, entry.minimiser, float)
+    definition, noisy = DEFINITIONS[function.number], function.number == "f7"
+    evaluate = definition.evaluator(function.dim)
+    new, old = (function.minimiser, definition.best_point(function.dim)) if function.shift else (None, None)
     # f8 has lower values outside its box, so what leaves at one side comes back at the other.
     period = 1000.0 if function.number == "f8" else 0.0
 
     def objective(points: Floats, out: Floats) -> int:
-        evaluate(_moved(points, new, old, period) if shifted else points, out)
+        evaluate(points if new is None or old is None else _moved(points, new, old, period), out)
         if noisy and noise is not None:
             out += uniforms(noise, 1, len(out))[0]
         return len(points)
