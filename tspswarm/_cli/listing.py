@@ -11,7 +11,9 @@ Rows = list[dict[str, Any]]
 
 
 def command(
-    what: Annotated[str, typer.Argument(help="algorithms, parameters, parts, functions or instances.")],
+    what: Annotated[
+        str, typer.Argument(help="algorithms, parameters, parts, functions, designs, suites or instances.")
+    ],
     json: options.Json = False,
 ) -> None:
     """List the algorithms, their parameters and parts, the functions or the instances."""
@@ -60,6 +62,8 @@ def _parts() -> Rows:
 
 
 def _functions() -> Rows:
+    import numpy as np
+
     from tspswarm._functions.catalogue import FUNCTIONS
     from tspswarm._functions.function import Function
 
@@ -68,9 +72,29 @@ def _functions() -> Rows:
         box = " x ".join(dict.fromkeys(f"[{low:g}, {high:g}]" for low, high in function.bounds))
         rows.append(
             {"number": function.number, "name": function.name, "dim": function.dim, "box": box}
-            | {"minimum": function.minimum, "minimiser": function.minimiser.tolist()}
+            | {"minimum": function.minimum, "minimiser": np.asarray(function.minimiser).tolist()}
         )
     return rows
+
+
+def _designs() -> Rows:
+    from tspswarm._functions.designs import DESIGNS
+
+    return [
+        {"name": name, "dim": design.dim, "integers": len(design.integers), "minimum": design.minimum}
+        | {"lower": list(design.lower), "upper": list(design.upper), "minimiser": list(design.minimiser)}
+        for name, design in DESIGNS.items()
+    ]
+
+
+def _suites() -> Rows:
+    from tspswarm._functions.suites import SUITES
+
+    return [
+        {"name": name, "dimensions": ", ".join(map(str, suite.dims or ["2 or more"]))}
+        | {"functions": len(suite.members), "package": suite.package, "members": suite.members}
+        for name, suite in SUITES.items()
+    ]
 
 
 def _instances() -> Rows:
@@ -86,5 +110,7 @@ LISTS = {
     "parameters": _parameters,
     "parts": _parts,
     "functions": _functions,
+    "designs": _designs,
+    "suites": _suites,
     "instances": _instances,
 }

@@ -29,8 +29,9 @@ DECODER_HELP = "How keys become a tour: sort, insertion, greedy, nearest, or mod
 Seed = Annotated[int | None, Option(metavar="N", help="Drawn and reported if omitted.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Cores to use; all by default.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
-Dim = Annotated[int | None, Option(metavar="D", help="The dimension of f1 to f13; 30 by default.")]
+Dim = Annotated[int | None, Option(metavar="D", help="The dimension of f1 to f13 (30 by default) or of a suite (10).")]
 Shift = Annotated[bool, Option("--shift", help="Move the function's minimiser off the origin and the diagonal.")]
+Bounds = Annotated[str | None, Option(metavar="LOW:HIGH,...", help="One pair, or one for each coordinate.")]
 Open = Annotated[bool, Option("--open", help="A path that does not return.")]
 Plot = Annotated[str | None, Option(metavar="FILE", help="Draw the convergence curves: .png, .svg or .pdf.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -43,6 +44,15 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "evaluations": Annotated[int | None, Option(metavar="N", help="The optimizer's evaluations, kept exactly.")],
         "target": Annotated[float | None, Option(metavar="VALUE", help="Stop at this length or value, or below.")],
         "population": Annotated[int | None, Option(metavar="N", help="The size of the swarm.")],
+    },
+    "conditions": {
+        "integrality": Annotated[
+            str | None, Option(metavar="1,0,...", help="1 for each variable that is a whole number; one value for all.")
+        ],
+        "constraints": Annotated[
+            str | None, Option(metavar="MODULE.NAME", help="A constraint in one of SciPy's forms, or a list of them.")
+        ],
+        "maximize": Annotated[bool | None, Option("--maximize", help="Seek the function's greatest value.")],
     },
     "reading": {
         "metric": Annotated[str | None, Option(metavar="NAME", help="euclidean, manhattan, great-circle, EUC_2D, ...")],
@@ -62,7 +72,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Turn a parameter called `budget` or `reading` into its options. The command gets them as one dict."""
+    """Turn a parameter that names a group into its options. The command gets them as one dict."""
     declared = inspect.signature(command).parameters
     parameters = []
     for name, own in declared.items():

@@ -1,7 +1,7 @@
 """The record of a search, and the reports made while it runs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,10 @@ from tspswarm._core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback receives. `share` is the part of the budget spent, or None if that is unknown."""
+    """What a callback receives. `share` is the part of the budget spent, or None if that is unknown.
+
+    Under `minimize`, `x` is a copy of the best point so far, and `best` is infinite until a point is feasible.
+    """
 
     stage: str
     iteration: int
@@ -19,13 +22,18 @@ class Progress:
     seconds: float
     best: float
     share: float | None
+    x: Floats | None = field(default=None, repr=False, compare=False)
 
 
 Callback = Callable[[Progress], bool | None]
 
 
-def asks_to_stop(answer: object) -> bool:
-    """Only True stops a search, so that a callback may return what `write` or `append` gave it."""
+def asks_to_stop(callback: Callback, progress: Progress) -> bool:
+    """Only True or StopIteration stops a search, so that a callback may return what `write` or `append` gave it."""
+    try:
+        answer: object = callback(progress)
+    except StopIteration:
+        return True
     return answer is True or answer is np.True_
 
 

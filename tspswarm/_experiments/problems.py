@@ -12,7 +12,7 @@ from tspswarm._formats.load import load
 from tspswarm._functions.catalogue import FUNCTIONS, NAMES, find_number
 from tspswarm._functions.function import Function
 from tspswarm._problem.problem import Problem
-from tspswarm._solver.minimize import checked_bounds
+from tspswarm._solver.box import checked_bounds
 
 
 def names_function(item: Any) -> bool:

@@ -111,4 +111,4 @@ def advice_on(name: object) -> str:
             return f"The functions of {suite.name} are {suite.name}-f1 to {suite.name}-f{suite.size}."
     close = nearest(name, [*NAMES, *DESIGNS, *SUITES])
     hint = f" Did you mean {close[0]}?" if close else ""
-    return f"Functions are f1 to f23, their names, design problems and suites: see tspswarm list functions.{hint}"
+    return f"Functions are f1 to f23, by number or name, and those in tspswarm list designs and list suites.{hint}"

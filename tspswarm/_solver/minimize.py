@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,13 +12,15 @@ from tspswarm._core.bar import with_bar
 from tspswarm._core.budget import STOP_REASONS, Budget
 from tspswarm._core.clock import Clock
 from tspswarm._core.errors import InputError
-from tspswarm._core.history import Callback, History
+from tspswarm._core.history import Callback, History, Progress
 from tspswarm._core.streams import Purpose, choose_seed, new_stream
 from tspswarm._functions.function import Function, minimum_within, objective_of
-from tspswarm._problem.validation import float_array
+from tspswarm._solver.box import checked_bounds, checked_starts, widened
+from tspswarm._solver.merit import Conditions, Merit
 from tspswarm._solver.objectives import Smuggled, wrap
 from tspswarm._swarm import registry
 from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population, drive
+from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.search import Search
 
 
@@ -26,7 +28,8 @@ from tspswarm._swarm.search import Search
 class Result:
     """What `minimize` found. `x`, `fun`, `nfev`, `nit`, `success` and `message` mean what they do in SciPy.
 
-    `minimum` is the true least value, known for built-in functions only.
+    `minimum` is the true least value, known for built-in functions only. `constr_violation` is how far `x` is from
+    meeting the constraint that it misses most, and 0 if it is feasible. `maximize` is as it was given.
     """
 
     x: Floats = field(repr=False)
@@ -39,15 +42,23 @@ class Result:
     stop_reason: str
     minimum: float | None
     history: History = field(repr=False)
+    constr_violation: float = 0.0
+    maximize: bool = field(default=False, repr=False)
 
     @property
     def success(self) -> bool:
-        """Whether the run reached its end and found a value. No swarm can tell whether that is the minimum."""
-        return self.stop_reason != "interrupted" and self.fun < math.inf
+        """Whether the run reached its end and found a feasible value. No swarm can tell whether it is the best."""
+        return self.stop_reason != "interrupted" and not self._failure
 
     @property
     def message(self) -> str:
-        return STOP_REASONS[self.stop_reason] if self.fun < math.inf else "no value was finite"
+        return self._failure or STOP_REASONS[self.stop_reason]
+
+    @property
+    def _failure(self) -> str | None:
+        if self.constr_violation:
+            return f"no point was feasible, and the nearest violates a constraint by {self.constr_violation:.6g}"
+        return None if (-self.fun if self.maximize else self.fun) < math.inf else "no value was finite"
 
 
 def minimize(
@@ -58,6 +69,9 @@ def minimize(
     x0: Any = None,
     args: tuple[Any, ...] = (),
     vectorized: bool = False,
+    integrality: Any = None,
+    constraints: Any = None,
+    maximize: bool = False,
     dim: int | None = None,
     shift: bool = False,
     population: int | None = None,
@@ -70,70 +84,145 @@ def minimize(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Result:
-    """Minimise a built-in function, or your own within `bounds`: one (lower, upper) pair a coordinate.
+    """Minimise a built-in function, or your own within bounds.
 
-    Yours takes one point, or with `vectorized` an array of one point a row. `x0` joins the first population.
-    The first budget to run out ends the search; with none it runs 500 iterations of a population of 30.
-    `diversity` adds the population's spread to the history. `callback` is given a `Progress` after each
-    iteration and stops the search by returning True. Ctrl-C returns the best so far.
+    For your own function choose `algorithm="lshade"`, or "cmaes" if it is smooth. The default, "issa", is drawn to
+    the origin, and is poor when the minimum lies elsewhere.
+
+    Parameters
+    ----------
+    fun : str, Function or callable
+        Yours is called as `fun(x, *args)` with one point, feasible or not, and returns a number.
+    bounds : sequence of (lower, upper), or scipy.optimize.Bounds
+        One pair for each variable. A built-in function has its own.
+    algorithm : str or Optimizer
+        As `algorithm` takes it.
+    x0 : array_like, optional
+        A point that joins the first population, or one point a row. Rows are the whole population unless
+        `population` asks for more.
+    args : tuple
+        Further arguments of `fun`.
+    vectorized : bool
+        Whether `fun` takes an array of one point a row. SciPy's take one a column.
+    integrality : array_like of bool, optional
+        Which variables are whole numbers; one value stands for all.
+    constraints : constraint or sequence of them, optional
+        SciPy's NonlinearConstraint, LinearConstraint, Bounds, or dicts of type "ineq" or "eq". Their functions take
+        one point, even if `fun` is vectorized. An equality holds within 1e-4. A feasible point beats any infeasible
+        one, and of two infeasible points the one with less violation in all is better.
+    maximize : bool
+        Seek the greatest value. The target, the result and its history keep the function's own sign.
+    dim, shift : optional
+        As in `Function`. `dim` also repeats a single pair of bounds.
+    population : int, optional
+        30 by default, unless the optimizer has a rule of its own.
+    iterations, evaluations, time_limit, target : optional
+        The first to be reached ends the search. With none of the first three it runs 500 iterations.
+    seed : int, optional
+        Drawn, and reported in the result, if omitted.
+    diversity : bool
+        Add the population's spread to the history.
+    callback : callable, optional
+        Is given a `Progress` after each iteration. It ends the search by returning True or raising StopIteration.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Result
+        The best point so far, also after a callback or Ctrl-C has ended the search.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or a function returns the wrong thing.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> at_most_9 = {"type": "ineq", "fun": lambda x: 9 - x[0] - x[1]}
+    >>> options = {"integrality": True, "constraints": at_most_9, "maximize": True}
+    >>> ts.minimize(lambda x: x[0] * x[1], [(0, 9), (0, 4)], algorithm="lshade", seed=1, **options).x.tolist()
+    [5.0, 4.0]
     """
     optimizer = registry.algorithm(algorithm)
     budget = Budget.checked(iterations, evaluations, time_limit, target).or_iterations(DEFAULT_ITERATIONS)
     seed = choose_seed(seed)
+    fun, lower, upper = _function_of(fun, bounds, dim, shift)
+    conditions, minimum = Conditions.checked(integrality, constraints, maximize, len(lower)), None
+    starts = None if x0 is None else checked_starts(x0, lower, upper)
+    population = _population_for(optimizer, population, starts, len(lower))
+    clock = Clock(budget.time_limit)
+    if isinstance(fun, Function):
+        objective = objective_of(fun, new_stream(seed, Purpose.NOISE))
+        minimum = None if conditions else minimum_within(fun, np.column_stack((lower, upper)))
+        conditions = conditions.with_those_of(fun)
+    else:
+        objective = wrap(fun, args if isinstance(args, tuple) else (args,), vectorized, clock)
+    merit = Merit(objective, conditions) if conditions else None
+    if budget.target is not None:
+        budget = replace(budget, target=conditions.sign * budget.target)
+    box = widened(lower, upper, conditions.integers)
+    search = Search(merit or objective, *box, population, budget, seed, clock, starts)
+    try:
+        with with_bar(callback, progress) as report:
+            done, history = drive(optimizer, search, budget, clock, _relayed(report, search, conditions), diversity)
+    except Smuggled as carrier:
+        error = carrier.args[0]
+    else:
+        value = math.nan if search.only_nan else search.best_f
+        return Result(
+            x=conditions.rounded(search.best_x),
+            fun=merit.best.value if merit else value,
+            nfev=search.evaluations,
+            nit=done,
+            algorithm=str(optimizer),
+            seed=seed,
+            seconds=clock.elapsed(),
+            stop_reason=budget.stop_reason(clock, done, search.evaluations),
+            minimum=minimum,
+            history=replace(history, best=conditions.values_of(history.best)),
+            constr_violation=merit.best.violation if merit else 0.0,
+            maximize=conditions.maximize,
+        )
+    raise error
+
+
+def _function_of(fun: Any, bounds: Any, dim: int | None, shift: bool) -> tuple[Any, Floats, Floats]:
+    """The function, with its lower and upper bounds."""
     if isinstance(fun, str):
-        fun = Function(fun, dim if bounds is None else len(checked_bounds(bounds, dim)[0]), shift)
-    elif not callable(fun):
+        box = None if bounds is None else checked_bounds(bounds, dim)
+        fun = Function(fun, dim if box is None else len(box[0]), shift)
+        return fun, *(box or checked_bounds(fun.bounds, None))
+    if not callable(fun):
         raise InputError(f"Expected a function or the name of one, not {fun!r}.")
-    elif shift:
+    if shift:
         raise InputError("shift applies only to a built-in function given by name.")
     if isinstance(fun, Function):
         bounds, dim = fun.bounds if bounds is None else bounds, dim or fun.dim
         if dim != fun.dim:
             raise InputError(f"dim is {dim}, but {fun} has {fun.dim} dimensions.")
-    lower, upper = checked_bounds(bounds, dim)
-    population = checked_population(optimizer, population, len(lower))
-    starts = None if x0 is None else _checked_start(x0, lower, upper)
-    clock = Clock(budget.time_limit)
-    if isinstance(fun, Function):
-        objective = objective_of(fun, new_stream(seed, Purpose.NOISE))
-        minimum = minimum_within(fun, np.column_stack((lower, upper)))
-    else:
-        objective, minimum = wrap(fun, args if isinstance(args, tuple) else (args,), vectorized, clock), None
-    search = Search(objective, lower, upper, population, budget, seed, clock, starts)
-    try:
-        with with_bar(callback, progress) as report:
-            done, history = drive(optimizer, search, budget, clock, report, diversity)
-    except Smuggled as carrier:
-        error = carrier.args[0]
-    else:
-        value = math.nan if search.only_nan else search.best_f
-        spent = search.evaluations
-        reason = budget.stop_reason(clock, done, spent)
-        return Result(
-            search.best_x, value, spent, done, str(optimizer), seed, clock.elapsed(), reason, minimum, history
-        )
-    raise error
+    return fun, *checked_bounds(bounds, dim)
 
 
-def checked_bounds(bounds: Any, dim: int | None) -> tuple[Floats, Floats]:
-    if bounds is None:
-        raise InputError("Your own function needs bounds: one (lower, upper) pair for each coordinate.")
-    if hasattr(bounds, "lb"):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    box = float_array("Bounds", bounds)
-    if dim is not None and box.shape in ((2,), (1, 2)):
-        box = np.tile(box, (dim, 1))
-    if box.ndim != 2 or box.shape[1] != 2 or len(box) == 0 or dim not in (None, len(box)):
-        raise InputError(f"Bounds must be {dim or 'a list of'} (lower, upper) pairs, not of shape {box.shape}.")
-    for j in np.flatnonzero(~((box[:, 0] <= box[:, 1]) & (np.abs(box).max(axis=1) <= 1e300))):
-        raise InputError(f"Bounds must be finite and in order, but coordinate {j} has {tuple(box[j].tolist())}.")
-    return box[:, 0].copy(), box[:, 1].copy()
+def _population_for(optimizer: Optimizer, population: int | None, starts: Floats | None, dim: int) -> int:
+    """Several starting points are the whole population, unless its size is given or they are too few to be one."""
+    given = 0 if starts is None else len(starts)
+    if population is None and given >= max(2, optimizer.min_population):
+        population = given
+    population = checked_population(optimizer, population, dim)
+    if given > population:
+        raise InputError(f"x0 has {given} points, which is more than the population of {population}.")
+    return population
 
 
-def _checked_start(x0: Any, lower: Floats, upper: Floats) -> Floats:
-    start = np.atleast_1d(float_array("x0", x0))
-    if start.shape != lower.shape:
-        raise InputError(f"x0 must have {len(lower)} coordinates, not shape {start.shape}.")
-    for j in np.flatnonzero(~((lower <= start) & (start <= upper))):
-        raise InputError(f"x0 is outside the bounds: coordinate {j} is {start[j]:g}.")
-    return start[None]
+def _relayed(callback: Callback | None, search: Search, conditions: Conditions) -> Callback | None:
+    """A callback that is told the best point, and its value as the user's function has it."""
+    if callback is None:
+        return None
+
+    def relay(progress: Progress) -> bool | None:
+        best = float(conditions.values_of(progress.best))
+        return callback(replace(progress, best=best, x=conditions.rounded(search.best_x)))
+
+    return relay

@@ -32,12 +32,25 @@ def wrap(fun: Callable[..., Any], args: tuple[Any, ...], vectorized: bool, clock
                 return i + 1
         return len(points)
 
+    reads_rows = False
+
     def at_once(points: Floats, out: Floats) -> int:
+        nonlocal reads_rows
+        count, dim = points.shape
+        # On a square array, a function of columns returns as many values as one of rows. So the first is split.
+        if count == dim > 1 and not reads_rows:
+            return at_once(points[:-1], out[:-1]) + at_once(points[-1:], out[count - 1 :])
         try:
-            out[: len(points)] = _values(fun(points.copy(), *args), len(points), True)
+            result = fun(points.copy(), *args)
         except StopIteration as error:
             raise Smuggled(error) from None
-        return len(points)
+        if count != dim > 1 and np.shape(result) == (dim,):
+            raise InputError(
+                f"The function must return one real number for each of its {count} rows, not {dim}. It seems to take "
+                "one point a column, as in SciPy. Here a point is a row: pass lambda x: fun(x.T)."
+            )
+        out[:count], reads_rows = _values(result, count, True), True
+        return count
 
     return at_once if vectorized else by_row
 

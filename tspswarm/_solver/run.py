@@ -69,7 +69,7 @@ class Run:
         self.call_back(Progress(stage, self.log.iterations, self.log.evaluations, seconds, self.length, share))
 
     def call_back(self, progress: Progress) -> None:
-        if self.callback and asks_to_stop(self.callback(progress)):
+        if self.callback and asks_to_stop(self.callback, progress):
             self.clock.stop("callback")
 
     # The same, in the tour engine's terms. A stage that uses these comes after the one that builds the graph.

@@ -25,7 +25,9 @@ class Outcome(NamedTuple):
 
 
 def checked_population(optimizer: Optimizer, population: int | None, dim: int) -> int:
-    count = DEFAULT_POPULATION if population is None else whole("population", population, 1)
+    if population is None:
+        population = optimizer.default_population(dim) or DEFAULT_POPULATION
+    count = whole("population", population, 1)
     if count < optimizer.min_population:
         raise InputError(f"{optimizer} needs a population of at least {optimizer.min_population}, not {count}.")
     what = f"A population of {count:,} in {dim:,} dimensions"
@@ -83,7 +85,7 @@ def drive(
             rows.add(done, search, seconds, points)
             if callback:
                 share = budget.share(done, spent, seconds)
-                if asks_to_stop(callback(Progress(str(optimizer), done, spent, seconds, search.best_f, share))):
+                if asks_to_stop(callback, Progress(str(optimizer), done, spent, seconds, search.best_f, share)):
                     clock.stop("callback")
             if done == budget.iterations or spent == budget.evaluations or clock.stopped():
                 break

@@ -54,6 +54,27 @@ class Optimizer(_Configuration):
         """
         raise InputError(f"{type(self).__name__} must define run(self, search).")
 
+    def default_population(self, dim: int) -> int | None:
+        """Override this if the algorithm has a rule for the size of its population.
+
+        Parameters
+        ----------
+        dim : int
+            The number of variables.
+
+        Returns
+        -------
+        int or None
+            The population to use when none is asked for. None leaves it at the usual 30.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.algorithm("lshade").default_population(10)
+        180
+        """
+        return None
+
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
             object.__setattr__(self, field.name, self._checked(field, getattr(self, field.name)))

@@ -7,7 +7,22 @@ import sys
 from typing import Any
 
 from tspswarm._core.errors import InputError, one_of
-from tspswarm._swarm import abc, controls, dtlbo, gsa, gwo, hho, msca, pso, sca, sca_variants, tour_ssa, woa
+from tspswarm._swarm import (
+    abc,
+    cma,
+    controls,
+    dtlbo,
+    gsa,
+    gwo,
+    hho,
+    lshade,
+    msca,
+    pso,
+    sca,
+    sca_variants,
+    tour_ssa,
+    woa,
+)
 from tspswarm._swarm.optimizer import Optimizer, name_of
 from tspswarm._swarm.sparrow import presets
 from tspswarm._swarm.sparrow.base import Sparrow
@@ -19,6 +34,7 @@ ALGORITHMS: dict[str, type[Optimizer]] = {
         *(presets.SSA, presets.ISSA, presets.MISSA, presets.GSSA, presets.WSSA, sca.SCA, msca.MSCA),
         *(gwo.GWO, woa.WOA, pso.PSO, pso.TVACPSO, gsa.GSA, hho.HHO, abc.ABC, dtlbo.DTLBO),
         *(sca_variants.HSCA, sca_variants.COSCA, sca_variants.MESCA, presets.LSSA),
+        *(lshade.LSHADE, cma.CMAES),
         *(controls.DE, controls.Random),
         tour_ssa.TourSSA,
     )

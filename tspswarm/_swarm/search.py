@@ -79,7 +79,8 @@ class Search:
             checked_points(points, self.dim)
         count = len(points)
         if self._starts is not None:
-            points[: len(self._starts)], self._starts = self._starts[:count], None
+            points[: len(self._starts)] = self._starts[:count]
+            self._starts = self._starts[count:] if len(self._starts) > count else None  # They take the next batch.
         room = self._most - self.evaluations
         if room == 0:
             raise Halt

@@ -1,0 +1,37 @@
+"""The text of the options that describe a function, as `minimize` and `compare` take them."""
+
+from typing import Any
+
+from tspswarm._core.errors import InputError
+
+
+def names_own(function: str) -> bool:
+    """Whether this has the form module.name, and is not a built-in name such as schwefel-2.22."""
+    from tspswarm._functions.catalogue import find_number
+
+    return "." in function and not find_number(function)
+
+
+def read_bounds(text: str | None) -> list[list[float]] | None:
+    return None if text is None else [_numbers("--bounds", pair, ":") for pair in text.split(",")]
+
+
+def read_points(text: str | None) -> list[list[float]] | None:
+    return None if text is None else [_numbers("--x0", point, ",") for point in text.split(";")]
+
+
+def read_conditions(given: dict[str, Any]) -> dict[str, Any]:
+    from tspswarm._swarm.registry import imported
+
+    flags, name = given["integrality"], given["constraints"]
+    if flags is not None:
+        flags = _numbers("--integrality", flags.lower().replace("true", "1").replace("false", "0"), ",")
+    constraints = None if name is None else imported(name)
+    return {"integrality": flags, "constraints": constraints, "maximize": bool(given["maximize"])}
+
+
+def _numbers(option: str, text: str, separator: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(separator)]
+    except ValueError:
+        raise InputError(f"{option} needs numbers separated by {separator!r}, not {text!r}.") from None
