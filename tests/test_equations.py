@@ -9,7 +9,6 @@ from tspswarm._core import series, streams
 from tspswarm._swarm.registry import ALGORITHMS
 from tspswarm.toolkit import sine_cosine
 
-
 READINGS = [
     ("ssa", {"scout_count": 20, "overwrite": True}),
     ("issa", {"scout_count": 99}),

@@ -7,12 +7,14 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from tspswarm._cli import options
+from tspswarm._cli import functions, options
 
 
 @options.with_groups
 def command(
-    problems: Annotated[list[str], typer.Argument(help="Instances, and functions such as f9 or rastrigin.")],
+    problems: Annotated[
+        list[str], typer.Argument(help="Instances, functions, suites, or with --bounds your own module.name.")
+    ],
     *,
     algorithm: Annotated[
         list[str] | None, Option("--algorithm", "-a", metavar="NAMES", help="Separated by commas; ssa,issa by default.")
@@ -27,6 +29,8 @@ def command(
     seed: options.Seed = None,
     dim: options.Dim = None,
     shift: options.Shift = False,
+    bounds: options.Bounds = None,
+    conditions: dict[str, Any],
     jobs: options.Jobs = None,
     scheduler: options.Scheduler = None,
     out: Annotated[str | None, Option(metavar="DIR", help="Store each run here; the same command resumes.")] = None,
@@ -43,11 +47,10 @@ def command(
 
     import tspswarm as ts
     from tspswarm._experiments.comparison import TABLE_SUFFIXES, groups_of
-    from tspswarm._experiments.problems import load_instance, names_function
     from tspswarm._experiments.store import STUDY_FILE
     from tspswarm._formats.files import check_output, strict_json
 
-    loaded = [item if names_function(item) else load_instance(item, **reading) for item in problems]
+    loaded = _load(problems, bounds, dim, shift, reading)
     inputs = [getattr(problem, "source", None) for problem in loaded]
     wanted: list[tuple[str, tuple[str, ...]]] = [(path, TABLE_SUFFIXES) for path in output or ()]
     if plot:
@@ -60,6 +63,7 @@ def command(
         check_output(str(path), suffixes, inputs, probe=not inside)
     settings = {"runs": runs, "refine": refine, "seed": seed, "dim": dim, "shift": shift, **budget}
     settings |= {"decoder": ",".join(decoder or ["sort"]), "key_order": key_order}
+    settings |= functions.read_conditions(conditions) | ({"dim": None, "shift": False} if bounds else {})
     names = ",".join(algorithm or ["ssa,issa"])
     comparison = ts.compare(loaded, names, jobs=jobs, scheduler=scheduler, out=out, progress=not quiet, **settings)
     try:
@@ -76,6 +80,16 @@ def command(
     if comparison.failures:
         print(f"Error: {len(comparison.failures)} of the runs failed.", file=sys.stderr)
     raise typer.Exit(130 if comparison.interrupted else int(bool(comparison.failures)))
+
+
+def _load(problems: list[str], bounds: str | None, dim: int | None, shift: bool, reading: dict[str, Any]) -> list[Any]:
+    """With bounds, every problem is a function, and module.name is the user's own. Without, it would be a file."""
+    from tspswarm._experiments.problems import load_instance, names_function
+
+    box = functions.read_bounds(bounds)
+    if box is not None:
+        return [functions.within(name, box, dim, shift) for name in problems]
+    return [item if names_function(item) else load_instance(item, **reading) for item in problems]
 
 
 def _shared_axis(budget: dict[str, Any]) -> str | None:

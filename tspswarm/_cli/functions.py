@@ -12,6 +12,25 @@ def names_own(function: str) -> bool:
     return "." in function and not find_number(function)
 
 
+def within(name: str, box: list[list[float]], dim: int | None, shift: bool) -> tuple[Any, Any]:
+    """A function and its bounds. A single pair is repeated for each of its dimensions."""
+    import numpy as np
+
+    from tspswarm._functions.function import Function
+    from tspswarm._solver.box import checked_bounds
+    from tspswarm._swarm.registry import imported
+
+    dim = len(box) if dim is None and len(box) > 1 else dim
+    if not names_own(name):
+        function = Function(name, dim, shift)
+        return function, np.column_stack(checked_bounds(box, function.dim))
+    if shift:
+        raise InputError("shift applies only to a built-in function given by name.")
+    if not callable(own := imported(name)):
+        raise InputError(f"Expected a function or the name of one, not {own!r}.")
+    return own, np.column_stack(checked_bounds(box, dim))
+
+
 def read_bounds(text: str | None) -> list[list[float]] | None:
     return None if text is None else [_numbers("--bounds", pair, ":") for pair in text.split(",")]
 

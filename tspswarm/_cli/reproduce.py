@@ -12,7 +12,7 @@ from tspswarm._core.errors import one_of, whole
 
 
 def command(
-    paper: Annotated[str, typer.Argument(help="issa, missa, gssa, wssa, msca, tsp51 or all.")],
+    paper: Annotated[str, typer.Argument(help="issa, missa, gssa, wssa, msca, tsp51, ranking or all.")],
     runs: Annotated[int | None, Option(metavar="N", help="Runs of each algorithm; the paper's own by default.")] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where reports and runs go; the same command resumes.")] = Path(
         "reproduction"

@@ -15,8 +15,8 @@ from tspswarm._core.streams import choose_seed
 from tspswarm._experiments import store, workers
 from tspswarm._experiments.comparison import Comparison
 from tspswarm._experiments.entrants import find_entrants
-from tspswarm._experiments.identity import describe_entrant, describe_problem, has_user_code
-from tspswarm._experiments.problems import find_problems
+from tspswarm._experiments.identity import describe_entrant, describe_problem, has_user_code, with_later_parameters
+from tspswarm._experiments.problems import find_problems, with_conditions
 from tspswarm._experiments.recheck import find_change
 from tspswarm._experiments.runs import FinishedRun, Key, Task
 from tspswarm._experiments.schedule import carry_out
@@ -25,8 +25,7 @@ from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.problem import Problem
 from tspswarm._solver.plan.options import REFINEMENTS
 from tspswarm._swarm import registry
-from tspswarm._swarm.loop import DEFAULT_ITERATIONS, checked_population
-from tspswarm._swarm.optimizer import Optimizer
+from tspswarm._swarm.loop import DEFAULT_ITERATIONS, DEFAULT_POPULATION, checked_population
 
 
 def compare(
@@ -45,6 +44,9 @@ def compare(
     seed: int | None = None,
     dim: int | None = None,
     shift: bool = False,
+    integrality: Any = None,
+    constraints: Any = None,
+    maximize: bool = False,
     diversity: bool = False,
     jobs: int | None = None,
     scheduler: Any = None,
@@ -53,7 +55,11 @@ def compare(
 ) -> Comparison:
     """Run every algorithm `runs` times on every problem. Budgets apply to each run.
 
-    problems: a list of instances (anything `load` takes), built-in functions, or (function, bounds) pairs.
+    problems: a list of instances (anything `load` takes), built-in functions, suites such as "cec2022", or
+        (function, bounds) pairs.
+    integrality, constraints, maximize: as for `minimize`, and the same for every function. A run that finds no
+        feasible point counts as the worst value.
+    population: 30 by default, but an optimizer with a rule of its own, such as lshade, then follows that.
     decoder: as for `solve`, or a list of several; each algorithm then runs with each.
     key_order: as for `solve`. By default "shuffled", or that of the study in `out`.
     jobs: local processes. scheduler: the address of a Dask scheduler, or a client, to use instead.
@@ -62,14 +68,16 @@ def compare(
 
     Values depend on the seed alone, unless there is a time limit. Ctrl-C returns the finished runs.
     """
-    chosen = find_problems(problems, dim, shift)
+    chosen = with_conditions(find_problems(problems, dim, shift), integrality, constraints, maximize)
     entrants = find_entrants(algorithms, decoder, chosen)
     runs, jobs = whole("runs", runs, 1), count_jobs(jobs)
     budget = Budget.checked(iterations, evaluations, time_limit, target)
     refine = one_of("refinement", refine, REFINEMENTS)
     if refine == "none":
         budget = budget.or_iterations(DEFAULT_ITERATIONS)
-    population = _check_sizes(chosen, [entrant.optimizer for entrant in entrants], refine, population)
+    if population is None and refine != "full":
+        entrants = [replace(e, own_population=_has_own_population(e, chosen)) for e in entrants]
+    population = _check_sizes(chosen, entrants, refine, population)
     settings = Settings(
         seed=choose_seed(seed),
         refine=refine,
@@ -85,6 +93,7 @@ def compare(
         if folder:
             stack.enter_context(store.locked(folder))
             stored = store.read_study(folder)
+            stored = stored and with_later_parameters(stored, entrants)
         if stored and seed is None:
             settings = replace(settings, seed=stored["settings"].get("seed", settings.seed))
         if folder and stored:
@@ -143,12 +152,17 @@ def _stored(folder: Path, runs: dict[Key, FinishedRun]) -> Comparison:
     return Comparison(tuple(run for run in known if run.algorithm in study.algorithms), (), False, study)
 
 
+def _has_own_population(entrant: Entrant, problems: list[StudyProblem]) -> bool:
+    return any(entrant.optimizer.default_population(entry.dim) for entry in problems)
+
+
 def _check_sizes(
-    problems: list[StudyProblem], optimizers: list[Optimizer], refine: str, population: int | None
+    problems: list[StudyProblem], entrants: list[Entrant], refine: str, population: int | None
 ) -> int | None:
     if refine != "none" and not any(entry.is_instance for entry in problems):
         raise InputError(f"--refine {refine} applies only to instances, not to functions.")
     if refine == "full" and population is None:
         return None
     dim = max(entry.dim for entry in problems)
-    return max(checked_population(optimizer, population, dim) for optimizer in optimizers)
+    sizes = {entrant: checked_population(entrant.optimizer, population, dim) for entrant in entrants}
+    return max(DEFAULT_POPULATION if entrant.own_population else size for entrant, size in sizes.items())

@@ -56,18 +56,21 @@ class Comparison:
     @cached_property
     def tests(self) -> list[dict[str, Any]]:
         """A rank-sum test of each pair on each problem. `effect` is the chance that a run of a beats one of b."""
-        samples = {
-            p: {a: [run.value for run in runs] for a, runs in group.items()} for p, group in groups_of(self).items()
+        return [{"problem": p, **test} for p in self._scores for test in statistics.pairwise_tests(self._scores[p])]
+
+    @cached_property
+    def _scores(self) -> dict[str, dict[str, list[float]]]:
+        return {
+            problem: {a: self._study.scores(problem, (run.value for run in runs)) for a, runs in group.items()}
+            for problem, group in groups_of(self).items()
         }
-        return [{"problem": p, **test} for p in samples for test in statistics.pairwise_tests(samples[p])]
 
     @cached_property
     def _ranking(self) -> tuple[list[float | None], float | None]:
-        means = {(r["problem"], r["algorithm"]): r["mean"] for r in self.results}
-        whole = [p for p, group in groups_of(self).items() if len(group) == len(self._study.algorithms)]
+        whole = [self._scores[problem].values() for problem in ranked_problems(self)]
         if not whole:
             return [None] * len(self._study.algorithms), None
-        ranks, p = statistics.mean_ranks([[means[problem, a] for a in self._study.algorithms] for problem in whole])
+        ranks, p = statistics.mean_ranks([[statistics.summarise(scores)["mean"] for scores in row] for row in whole])
         return list(ranks), p
 
     @property
@@ -99,6 +102,8 @@ class Comparison:
         notes = ["Interrupted: only the finished runs are shown."] if self.interrupted else []
         if self.failures:
             notes.append(f"{len(self.failures)} of the runs failed and are left out. The first: {self.failures[0]}")
+        if infeasible := sum(run.constr_violation > 0 for run in self.runs):
+            notes.append(f"{infeasible} of the runs found no feasible point, and count as the worst value, infinity.")
         for problem in groups_of(self):
             spent = {r["algorithm"]: sum(r["evaluations"]) / r["runs"] for r in self.results if r["problem"] == problem}
             most, least = max(spent, key=spent.__getitem__), min(spent, key=spent.__getitem__)
@@ -191,6 +196,11 @@ def groups_of(comparison: Comparison) -> dict[str, dict[str, list[FinishedRun]]]
     return {problem: group for problem, group in filled.items() if group}
 
 
+def ranked_problems(comparison: Comparison) -> list[str]:
+    """Those on which every algorithm has runs. Only they count toward the mean ranks."""
+    return [problem for problem, group in groups_of(comparison).items() if len(group) == len(comparison.algorithms)]
+
+
 def choose_problem(comparison: Comparison, problem: object) -> str:
     """The label of the problem that the user means."""
     labels = list(groups_of(comparison))
@@ -234,6 +244,8 @@ def _mean_without_search(runs: list[FinishedRun]) -> float | None:
 def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
     problem, values = runs[0].problem, [run.value for run in runs]
     summary, optimum = statistics.summarise(values), study.problems[problem]["optimum"]
+    if study.is_maximized(problem):
+        summary["best"], summary["worst"] = summary["worst"], summary["best"]
     gap = None if optimum is None else summary["mean"] - optimum
     return {
         "problem": problem,
@@ -246,6 +258,7 @@ def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
         "decoder": study.decoder_of(runs[0].algorithm) if study.is_instance(problem) else None,
         "no_search_length": _mean_without_search(runs),
         "values": values,
+        "constr_violations": [run.constr_violation for run in runs],
         "evaluations": [run.evaluations for run in runs],
         "seconds": [run.seconds for run in runs],
         "seeds": [run.seed for run in runs],

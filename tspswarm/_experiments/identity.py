@@ -1,10 +1,12 @@
 """What a stored study records of its problems and algorithms, so that a change to one is noticed."""
 
+import copy
+import dataclasses
 import functools
 import hashlib
 import inspect
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from tspswarm._experiments.runs import Task
 from tspswarm._experiments.study import Entrant, StudyProblem
 from tspswarm._functions.function import Function, minimum_within
 from tspswarm._problem.problem import Problem
+from tspswarm._solver.merit import Conditions
 from tspswarm._swarm.optimizer import Optimizer, name_of, parameters_of, spelt
 
 
@@ -26,22 +29,51 @@ def describe_problem(entry: StudyProblem) -> dict[str, Any]:
             "optimum": problem.optimum,
         }
     bounds = None if entry.bounds is None else np.asarray(entry.bounds, float).tolist()
+    conditions = _describe_conditions(entry.conditions) if entry.conditions else {}
     if isinstance(problem, Function):
         names = {"function": problem.number, "dim": problem.dim, "shift": problem.shift}
-        return {"kind": "function", **names, "bounds": bounds, "optimum": minimum_within(problem, entry.bounds)}
-    return {"kind": "function", "code": _digest(problem), "bounds": bounds, "optimum": None}
+        optimum = None if conditions else minimum_within(problem, entry.bounds)
+        return {"kind": "function", **names, "bounds": bounds, **conditions, "optimum": optimum}
+    return {"kind": "function", "code": _digest(problem), "bounds": bounds, **conditions, "optimum": None}
+
+
+def _describe_conditions(conditions: Conditions) -> dict[str, Any]:
+    """Only those that are set, so that a study without any reads as it always has."""
+    parts = {
+        "integrality": conditions.integers.any() and conditions.integers.tolist(),
+        "constraints": [_digest(constraint.definition) for constraint in conditions.constraints],
+        "maximize": conditions.maximize,
+    }
+    return {name: part for name, part in parts.items() if part}
 
 
 def describe_optimizer(optimizer: Optimizer) -> dict[str, Any]:
     values = {field.name: getattr(optimizer, field.name) for field in parameters_of(optimizer)}
-    parameters = {name: value if isinstance(value, int | float) else spelt(value) for name, value in values.items()}
+    parameters = {name: _stored_form(value) for name, value in values.items()}
     description = {"name": name_of(optimizer), "parameters": parameters}
     code = [_digest(piece) for piece in user_code(optimizer)]
     return description | ({"code": code} if code else {})
 
 
+def _stored_form(value: Any) -> Any:
+    return value if isinstance(value, int | float) else spelt(value)
+
+
+def with_later_parameters(stored: dict[str, Any], entrants: Iterable[Entrant]) -> dict[str, Any]:
+    """A stored study, with the parameters that its algorithms have gained since. A default keeps the old behaviour."""
+    stored = copy.deepcopy(stored)
+    for entrant in entrants:
+        parameters = stored["algorithms"].get(entrant.label, {}).get("parameters")
+        for field in parameters_of(entrant.optimizer):
+            if isinstance(parameters, dict) and field.default is not dataclasses.MISSING:
+                parameters.setdefault(field.name, _stored_form(field.default))
+    return stored
+
+
 def describe_entrant(entrant: Entrant) -> dict[str, Any]:
     description, decoder = describe_optimizer(entrant.optimizer), entrant.decoder
+    if entrant.own_population:
+        description["population"] = "own"
     if not decoder.is_sort:
         description["decoder"] = decoder.name
     if decoder.function is not None:
@@ -58,7 +90,9 @@ def user_code(optimizer: Optimizer) -> Iterator[Any]:
 
 
 def has_user_code(task: Task) -> bool:
-    """Whether the task's algorithm or decoder has any."""
+    """Whether the task's algorithm, decoder or constraints have any."""
+    if task.problem.has_users_constraints:
+        return True
     return task.entrant.decoder.function is not None or any(True for _ in user_code(task.entrant.optimizer))
 
 

@@ -34,7 +34,11 @@ def _heading(study: Study) -> str:
     if study.has_instances:
         given += [f"refine {settings.refine}", f"key order {settings.key_order}"]
     given.append(f"seed {settings.seed}")
-    return f"Settings: {', '.join(given)}."
+    own = [label for label, description in study.algorithms.items() if description.get("population") == "own"]
+    remarks = [f" The population follows the algorithm's own rule in {', '.join(own)}."] if own else []
+    if maximized := list(filter(study.is_maximized, study.problems)):
+        remarks.append(f" Greater is better on {', '.join(maximized)}.")
+    return f"Settings: {', '.join(given)}.{''.join(remarks)}"
 
 
 def _results_table(results: Rows) -> Table:

@@ -6,30 +6,32 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tspswarm._core.errors import InputError, MissingFileError, nearest
+import numpy as np
+
+from tspswarm._core.errors import InputError, MissingFileError
 from tspswarm._experiments.study import StudyProblem
 from tspswarm._formats.load import load
-from tspswarm._functions.catalogue import FUNCTIONS, NAMES, find_number
+from tspswarm._functions.catalogue import DEFINITIONS, FUNCTIONS, advice_on, find_number, find_suite
 from tspswarm._functions.function import Function
 from tspswarm._problem.problem import Problem
 from tspswarm._solver.box import checked_bounds
+from tspswarm._solver.merit import Conditions
 
 
 def names_function(item: Any) -> bool:
-    """A file of that name comes first."""
-    return isinstance(item, str) and find_number(item) is not None and not os.path.isfile(item)
+    """Or a suite of them. A file of that name comes first."""
+    return isinstance(item, str) and bool(find_number(item) or find_suite(item)) and not os.path.isfile(item)
 
 
 def find_problems(problems: Any, dim: int | None, shift: bool) -> list[StudyProblem]:
     items = problems if isinstance(problems, list | tuple) and not _is_own_function(problems) else [problems]
     if not items:
         raise InputError("There is no problem to compare on.")
+    items = [member for item in items for member in _members(item)]
     named = [find_number(item) or "" for item in items if names_function(item)]
     if (dim is not None or shift) and not named:
         raise InputError("dim and shift apply only to functions given by name.")
-    # In a mixed list, dim is for the functions that can take it.
-    lenient = any(FUNCTIONS[number].dim is None for number in named)
-    found = [_study_problem(item, dim, shift, lenient) for item in items]
+    found = [_study_problem(_built_in(item, dim, shift, named) if names_function(item) else item) for item in items]
     shared = Counter(entry.label for entry in found)
     seen: Counter[str] = Counter()
     for i, entry in enumerate(found):
@@ -40,23 +42,47 @@ def find_problems(problems: Any, dim: int | None, shift: bool) -> list[StudyProb
     return found
 
 
+def with_conditions(
+    problems: list[StudyProblem], integrality: Any, constraints: Any, maximize: Any
+) -> list[StudyProblem]:
+    """The same conditions apply to every problem."""
+    posed = []
+    for entry in problems:
+        conditions = Conditions.checked(integrality, constraints, maximize, entry.dim)
+        if conditions and entry.is_instance:
+            raise InputError(f"integrality, constraints and maximize apply only to functions, not to {entry.label}.")
+        posed.append(replace(entry, conditions=conditions or None))
+    return posed
+
+
+def _members(item: Any) -> list[Any]:
+    suite = find_suite(item) if names_function(item) else None
+    return suite.members if suite else [item]
+
+
+def _built_in(name: str, dim: int | None, shift: bool, named: list[str]) -> Function:
+    """In a mixed list, dim and shift are for the functions that can take them."""
+    number = find_number(name) or ""
+    if DEFINITIONS[number].dim and any(DEFINITIONS[other].dim is None for other in named):
+        dim = None
+    if number not in FUNCTIONS and any(other in FUNCTIONS for other in named):
+        shift = False
+    return Function(number, dim, shift)
+
+
 def _is_own_function(item: Any) -> bool:
     if not (isinstance(item, tuple) and len(item) == 2 and callable(item[0])):
         return False
     return not (callable(item[1]) or isinstance(item[1], str | os.PathLike | Problem) or _is_own_function(item[1]))
 
 
-def _study_problem(item: Any, dim: int | None, shift: bool, lenient: bool) -> StudyProblem:
-    if names_function(item):
-        item = Function(item, None if lenient and FUNCTIONS[find_number(item) or ""].dim else dim, shift)
+def _study_problem(item: Any) -> StudyProblem:
     if isinstance(item, Function):
         return StudyProblem(str(item), item)
     if _is_own_function(item):
         function, bounds = item
         label = str(function) if isinstance(function, Function) else getattr(function, "__name__", "function")
-        return StudyProblem(
-            label, function, list(zip(*checked_bounds(bounds, getattr(function, "dim", None)), strict=True))
-        )
+        return StudyProblem(label, function, np.column_stack(checked_bounds(bounds, getattr(function, "dim", None))))
     if callable(item):
         raise InputError("Give your own function together with its bounds, as (function, bounds).")
     problem = load_instance(item)
@@ -67,7 +93,4 @@ def load_instance(item: Any, **reading: Any) -> Problem:
     try:
         return load(item, **reading)
     except MissingFileError as error:
-        close = nearest(item, NAMES)
-        raise MissingFileError(
-            f"{error} Functions are f1 to f23{f', or names such as {close[0]}' if close else ''}."
-        ) from None
+        raise MissingFileError(f"{error} {advice_on(item)}") from None

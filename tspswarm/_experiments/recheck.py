@@ -25,6 +25,7 @@ class _Sample(NamedTuple):
     point: list[float]
     stored: float
     is_best: bool
+    sign: float = 1.0
 
 
 def find_change(tasks: list[Task], done: dict[Key, FinishedRun]) -> str | None:
@@ -43,7 +44,8 @@ def find_change(tasks: list[Task], done: dict[Key, FinishedRun]) -> str | None:
 def _changed_function(problem: StudyProblem, runs: list[FinishedRun]) -> str | None:
     """Best points alone would not do, since many functions agree at the origin."""
     probes = {tuple(point): _Sample(point, value, False) for run in runs for point, value in run.probes}
-    bests = {tuple(run.found): _Sample(run.found, run.value, True) for run in runs}
+    valued = [run for run in runs if math.isfinite(run.value)]  # An infeasible run does not hold its point's value.
+    bests = {tuple(run.found): _Sample(run.found, run.value, True, problem.sign) for run in valued}
     samples = [*list(probes.values())[:_MOST_POINTS], *list(bests.values())[:_MOST_POINTS]]
     function: Any = problem.problem
     first = [(sample, values) for sample in samples if (values := _values_at(function, sample.point, 1))]
@@ -85,7 +87,7 @@ def _is_stray(sample: _Sample, values: list[float]) -> bool:
     if len(finite) < 2 or not math.isfinite(sample.stored):
         return sample.stored not in values and math.isfinite(sample.stored) != bool(finite)
     excess = sample.stored - float(np.mean(finite))
-    if sample.is_best and excess < 0:  # It was the luckiest of many draws, and may be far below the usual.
+    if sample.is_best and sample.sign * excess < 0:  # It was the luckiest of many draws, far better than the usual.
         return False
     return bool(abs(excess) > _STRAY * np.std(finite, ddof=1) + _ROUNDING * abs(sample.stored))
 

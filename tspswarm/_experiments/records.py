@@ -16,7 +16,9 @@ def format_run(run: FinishedRun) -> bytes:
     curves = {name: curve.tolist() for name, curve in vars(run.history).items() if curve is not None}
     curves["best"] = [_spelt(value) for value in curves["best"]]
     record: dict[str, Any] = vars(run) | {"value": _spelt(run.value), "history": curves, "tspswarm": __version__}
-    del record["probes"]
+    del record["probes"], record["constr_violation"]
+    if run.constr_violation:
+        record["constr_violation"] = _spelt(run.constr_violation)
     if run.probes:
         record["probes"] = [[point, _spelt(value)] for point, value in run.probes]
     return strict_json(record).encode() + b"\n"
@@ -45,6 +47,7 @@ def parse_run(line: bytes) -> FinishedRun | None:
             history=History.from_rows(rows, curves.get("diversity")),
             probes=[(list(point), float(value)) for point, value in record.get("probes", ())],
             no_search_length=None if (plain := record.get("no_search_length")) is None else float(plain),
+            constr_violation=float(record.get("constr_violation", 0)),
         )
     except (ValueError, KeyError, TypeError):
         return None

@@ -28,6 +28,7 @@ class FinishedRun:
     """`found` is its tour or its point; `history` is thinned to about 100 entries.
 
     `probes` holds the first few evaluations of a user's function, by which a resumed study knows it again.
+    A run that found no feasible point has a `constr_violation`, and the worst `value` that there is.
     """
 
     problem: str
@@ -42,6 +43,7 @@ class FinishedRun:
     history: History = field(repr=False)
     probes: list[Probe] = field(default_factory=list, repr=False)
     no_search_length: float | None = field(default=None, repr=False)
+    constr_violation: float = field(default=0.0, repr=False)
 
 
 def key_of(run: FinishedRun) -> Key:
@@ -67,6 +69,8 @@ class Task:
 def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Exception:
     """A failure is returned, so that it costs only this run."""
     options = {"algorithm": task.entrant.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
+    if task.entrant.own_population:
+        options["population"] = None
     problem = task.problem.problem
     try:
         return _solve(task, problem, callback) if isinstance(problem, Problem) else _minimize(task, problem, options)
@@ -104,12 +108,17 @@ def _minimize(task: Task, function: Callable[..., Any], options: dict[str, Any])
         return value
 
     objective = watched if task.problem.is_users_function else function
+    if conditions := task.problem.conditions:
+        options |= {"integrality": conditions.integers, "constraints": conditions.constraints}
+        options["maximize"] = conditions.maximize
     result = minimize(objective, task.problem.bounds, diversity=task.settings.diversity, **options)
     _pass_on_interrupt(result.stop_reason)
     spent = (result.nfev, result.nit, result.seconds)
     probes = [(point, as_value(value)) for point, value in first]
     found = result.x.tolist()
-    return FinishedRun(*task.key, task.seed, as_value(result.fun), *spent, found, _thinned(result.history), probes)
+    violation, history = result.constr_violation, _thinned(result.history)
+    value = task.problem.sign * math.inf if violation or math.isnan(result.fun) else result.fun
+    return FinishedRun(*task.key, task.seed, value, *spent, found, history, probes, constr_violation=violation)
 
 
 def as_value(result: Any) -> float:

@@ -79,6 +79,14 @@ def mean_ranks(means: Sequence[Sequence[float]]) -> tuple[list[float], float | N
     return (ranks.mean(axis=0) / 2).tolist(), _friedman_p(ranks) if problems >= 2 and algorithms >= 3 else None
 
 
+def critical_difference(algorithms: int, problems: int) -> float:
+    """The least gap between two mean ranks that Nemenyi's test tells apart (Demsar 2006)."""
+    from scipy.stats import studentized_range
+
+    spread = math.sqrt(algorithms * (algorithms + 1) / (12 * problems))
+    return float(studentized_range.ppf(1 - ALPHA, algorithms, math.inf)) * spread
+
+
 def _friedman_p(ranks: Ints) -> float:
     """Exact, or where that is too much work, from the chi-squared approximation."""
     p = permutation.friedman_p(ranks)

@@ -1,6 +1,6 @@
 """What a study is made of, and how it describes itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from tspswarm._core.streams import Purpose
 from tspswarm._functions.function import Function
+from tspswarm._functions.suites import SUITE_DECIMALS, SUITE_FUNCTIONS
 from tspswarm._keys.decoders.registry import DecoderChoice
 from tspswarm._problem.problem import Problem
+from tspswarm._solver.merit import Conditions
 from tspswarm._solver.plan.options import LATEST_PLAN
 from tspswarm._swarm.optimizer import Optimizer
 
@@ -44,11 +46,12 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class StudyProblem:
-    """An instance, or a function and its bounds."""
+    """An instance, or a function with its bounds and any conditions that the user has set."""
 
     label: str
     problem: Problem | Function | Callable[..., Any]
     bounds: Any = None
+    conditions: Conditions | None = None
 
     @property
     def is_instance(self) -> bool:
@@ -59,6 +62,15 @@ class StudyProblem:
         return not isinstance(self.problem, Problem | Function)
 
     @property
+    def has_users_constraints(self) -> bool:
+        return bool(self.conditions and self.conditions.constraints)
+
+    @property
+    def sign(self) -> float:
+        """-1 if greater values are better."""
+        return self.conditions.sign if self.conditions else 1.0
+
+    @property
     def dim(self) -> int:
         if isinstance(self.problem, Problem):
             return len(self.problem)
@@ -67,11 +79,15 @@ class StudyProblem:
 
 @dataclass(frozen=True, eq=False)
 class Entrant:
-    """An algorithm with a decoder: one row of the tables."""
+    """An algorithm with a decoder: one row of the tables.
+
+    With `own_population` it follows its own rule for the population's size, and not the study's.
+    """
 
     label: str
     optimizer: Optimizer
     decoder: DecoderChoice
+    own_population: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,6 +101,16 @@ class Study:
 
     def is_instance(self, problem: str) -> bool:
         return bool(self.problems[problem]["kind"] == "instance")
+
+    def is_maximized(self, problem: str) -> bool:
+        return bool(self.problems[problem].get("maximize"))
+
+    def scores(self, problem: str, values: Iterable[float]) -> list[float]:
+        """The values as tests and ranks take them: lower is better, and a suite's rounding errors are ties."""
+        description = self.problems[problem]
+        if description.get("function") in SUITE_FUNCTIONS and description["optimum"] is not None:
+            return [round(value - description["optimum"], SUITE_DECIMALS) for value in values]
+        return [-value if self.is_maximized(problem) else value for value in values]
 
     def decoder_of(self, algorithm: str) -> str:
         return str(self.algorithms[algorithm].get("decoder", "sort"))

@@ -37,6 +37,7 @@ SUITES = {
         Suite("bbob", "ioh", 24, None, 5.0),
     )
 }
+SUITE_DECIMALS = 8  # All three competitions take an error below 1e-8 for none.
 _BBOB_INSTANCE = 1  # BBOB has many placings of each function. One name must mean one function, so we take the first.
 
 

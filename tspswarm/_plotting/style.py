@@ -36,6 +36,8 @@ _COLOURS = {
     "hsca": SKY,
     "cosca": WINE,
     "mesca": OLIVE,
+    "lshade": GREEN,
+    "cmaes": ORANGE,
     "de": BLACK,
     "random": GREY,
     "tour-ssa": GREEN,

@@ -29,6 +29,11 @@ class Constraint:
     args: tuple[Any, ...] = ()
     batched: bool = False
 
+    @property
+    def definition(self) -> tuple[Any, ...]:
+        """What the user gave, by which a stored study knows the constraint again."""
+        return self.fun.matrix if isinstance(self.fun, _Product) else self.fun, self.args, self.lower, self.upper
+
     def violations(self, points: Floats) -> Floats:
         """A row for each point and a column for each component: 0 where it holds, and inf for NaN."""
         values = self._values(points)

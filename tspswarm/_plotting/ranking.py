@@ -1,0 +1,147 @@
+"""Pictures that sum up a comparison across all its problems."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tspswarm._core.arrays import Floats
+from tspswarm._core.display import plain
+from tspswarm._core.errors import InputError
+from tspswarm._experiments.comparison import Comparison, groups_of, ranked_problems, study_of
+from tspswarm._experiments.runs import FinishedRun
+from tspswarm._experiments.statistics import ALPHA, critical_difference
+from tspswarm._plotting import style
+
+TARGETS = np.logspace(2, -8, 51)  # Above the minimum: the five a decade of the COCO platform.
+_STEPS = 400  # Along a curve; a stored run has about 100.
+
+
+def plot_ranks(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Draw each algorithm's mean rank, and join those that Nemenyi's test cannot tell apart.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        Of two algorithms or more. The test counts problems, not runs, so it needs many.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If there are not two algorithms with runs on the same problem.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> study = ts.compare(["f1", "f9"], ["random", "de"], runs=2, iterations=50, seed=1)
+    >>> [label.get_text() for label in ts.plot_ranks(study).get_yticklabels()]
+    ['de', 'random']
+    """
+    count = len(_common_problems(comparison))
+    if len(comparison.algorithms) < 2:
+        raise InputError("Ranks need at least two algorithms.")
+    standings = sorted(comparison.standings, key=lambda standing: standing["mean_rank"])
+    names, ranks = ([standing[key] for standing in standings] for key in ("algorithm", "mean_rank"))
+    least, ax = critical_difference(len(names), count), style.axes_or_new(ax)
+    for place, (rank, look) in enumerate(zip(ranks, style.line_styles(names), strict=True)):
+        ax.plot([1, rank], [place, place], color=look["color"], linewidth=0.8, linestyle=":")
+        ax.plot(rank, place, "o", color=look["color"], clip_on=False)
+        ax.annotate(f"{rank:.2f}", (rank, place), (6, 0), textcoords="offset points", va="center", fontsize=8)
+    groups = indistinct_groups(ranks, least)
+    gap = 0.035 * len(names)  # Between the bars, which stand to the right of the last rank.
+    for column, (first, last) in enumerate(groups, 2):
+        ax.vlines(len(names) + gap * (column + 0.5), first - 0.2, last + 0.2, color=style.BLACK, linewidth=3)
+    labels = list(map(plain, names))
+    ax.set_yticks(range(len(names)), labels, **style.literal(labels))
+    ax.set_xticks(range(1, len(names) + 1, 1 + len(names) // 16))
+    ax.set(xlim=(1 - gap, len(names) + gap * (len(groups) + 2.5)), ylim=(len(names) - 0.4, -0.6))
+    ax.set_xlabel(f"mean rank on {count} problem{'s' * (count > 1)}")
+    style.title(ax, f"A bar joins ranks within {least:.2f} (Nemenyi, {ALPHA})")
+    style.tidy(ax)
+    return ax
+
+
+def indistinct_groups(ranks: Sequence[float], least: float) -> list[tuple[int, int]]:
+    """The first and last place of each longest stretch of rising ranks whose ends are less than `least` apart."""
+    groups: list[tuple[int, int]] = []
+    for first, rank in enumerate(ranks):
+        last = int(np.searchsorted(ranks, rank + least)) - 1
+        if last > first and (not groups or last > groups[-1][1]):
+            groups.append((first, last))
+    return groups
+
+
+def plot_targets(comparison: Comparison, ax: Axes | None = None) -> Axes:
+    """Draw the share of targets that each algorithm has reached, against evaluations.
+
+    Each run on each function has 51 targets, from 100 to 1e-8 above the minimum.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        On functions whose minimum is known.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If a problem is an instance or has no known minimum.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> study = ts.compare("f1", "lshade", dim=2, runs=2, evaluations=5000, seed=1)
+    >>> float(ts.plot_targets(study).lines[0].get_ydata()[-1])
+    1.0
+    """
+    problems, study = _common_problems(comparison), study_of(comparison)
+    for problem in problems:
+        if study.is_instance(problem) or study.problems[problem]["optimum"] is None:
+            raise InputError(f"Targets need functions whose minimum is known, and {problem} is not one.")
+    grid = np.linspace(0, max(run.evaluations for run in comparison.runs), _STEPS + 1)
+    shares, ax = shares_reached(comparison, grid), style.axes_or_new(ax)
+    names = sorted(shares, key=lambda name: -shares[name][-1])
+    looks = dict(zip(shares, style.line_styles(shares), strict=True))
+    handles = [ax.plot(grid, shares[name], linewidth=1.5, drawstyle="steps-post", **looks[name])[0] for name in names]
+    ax.set(xlabel="evaluations", ylabel="share of targets reached", xlim=(0, grid[-1]), ylim=(0, 1.02))
+    style.title(ax, f"{len(TARGETS)} targets from 100 to 1e-8 above the minimum")
+    style.legend(ax, handles, names, loc="center left", bbox_to_anchor=(1, 0.5))
+    style.tidy(ax)
+    return ax
+
+
+def shares_reached(comparison: Comparison, evaluations: Floats) -> dict[str, Floats]:
+    """By algorithm, after each of these numbers of evaluations. Every problem weighs the same."""
+    groups, problems = groups_of(comparison), study_of(comparison).problems
+
+    def mean_on(problem: str, algorithm: str) -> Floats:
+        shares = [_share(run, problems[problem]["optimum"], evaluations) for run in groups[problem][algorithm]]
+        return np.mean(shares, axis=0)
+
+    common = ranked_problems(comparison)
+    return {name: np.mean([mean_on(problem, name) for problem in common], axis=0) for name in comparison.algorithms}
+
+
+def _share(run: FinishedRun, minimum: float, evaluations: Floats) -> Floats:
+    reached = (run.history.best[:, None] - minimum <= TARGETS).mean(axis=1)
+    return np.append(0.0, reached)[np.searchsorted(run.history.evaluations, evaluations, side="right")]
+
+
+def _common_problems(comparison: Any) -> list[str]:
+    if not isinstance(comparison, Comparison):
+        raise InputError(f"Expected a Comparison, not {type(comparison).__name__}.")
+    if not (problems := ranked_problems(comparison)):
+        raise InputError("There is no problem on which every algorithm has a finished run.")
+    return problems
