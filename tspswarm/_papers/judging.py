@@ -37,10 +37,10 @@ def by_function(study: Comparison) -> dict[tuple[str, str], dict[str, Any]]:
 
 
 def judge(protocol: Protocol, cell: Cell, values: Sequence[float]) -> Judged:
-    summary, minimum = summarise(values), protocol.function(cell.function).minimum
+    summary, minimum = summarise(values), protocol.printed_minimum(cell.function)
     ours = summary["std"] ** 2 if cell.statistic == "variance" else summary[cell.statistic]
-    if (protocol.name, cell.function, cell.statistic) == ("msca", "f8", "mean"):
-        ours, minimum = ours - minimum, 0.0
+    if cell.statistic not in ("std", "variance"):
+        ours -= protocol.function(cell.function).minimum - minimum
     word = BELOW_FLOOR if agrees_only_below_floor(cell, ours, minimum) else verdict(cell, ours, minimum)
     return Judged(cell, values, ours, word)
 

@@ -22,9 +22,14 @@ class Protocol:
     remarks: str
     dims: dict[str, int] = field(default_factory=dict)
     boxes: dict[str, tuple[float, float]] = field(default_factory=dict)
+    unstated: str = ""  # Settings that had to be assumed.
 
     def function(self, number: str, shift: bool = False) -> Function:
         return Function(number, self.dims.get(number), shift)
+
+    def printed_minimum(self, number: str) -> float:
+        """The minimum on the scale of the paper's table. The MSCA paper counts f8 from it."""
+        return 0.0 if (self.name, number) == ("msca", "f8") else self.function(number).minimum
 
     def problems(self, shift: bool) -> list[Any]:
         functions = [self.function(number, shift) for number in self.functions]
@@ -55,6 +60,7 @@ _ALL = (
         30,
         "The paper calls its algorithm ISSA. It does not state the population; 30 is assumed. "
         "Scouts are 20% in both sparrows.",
+        unstated="the population",
     ),
     Protocol(
         "gssa",
@@ -69,6 +75,7 @@ _ALL = (
         "here. Rosenbrock's box is [-100, 100].",
         {"f2": 50, "f3": 100, "f5": 10},
         {"f5": (-100, 100)},
+        unstated="the population or the iterations",
     ),
     Protocol(
         "wssa",

@@ -32,8 +32,9 @@ def reproduce(report: Report) -> str:
         "# The ranking",
         f"Every run has {_EVALUATIONS:,} evaluations, and every algorithm {report.runs or _RUNS} runs on each function "
         "with its default parameters. The population is 30, except that lshade and cmaes follow their own rules. "
-        f"Errors are rounded to {SUITE_DECIMALS} decimals. A mean rank is that of the mean error. Wins, ties and losses "
-        f"count rank-sum tests against every other algorithm on every function, with Holm's correction, at {ALPHA}.",
+        f"Errors are rounded to {SUITE_DECIMALS} decimals. A mean rank is that of the mean error. Wins, ties and "
+        "losses count rank-sum tests against every other algorithm on every function, with Holm's correction, at "
+        f"{ALPHA}.",
     )
     sentences = []
     for name, (title, functions) in parts.items():

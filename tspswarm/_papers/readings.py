@@ -1,5 +1,6 @@
-"""The other readings of each algorithm that a report tries. Each has a source; none was found by search."""
+"""The other readings, of the algorithms and of the protocols, that a report tries. Each has a source."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from tspswarm._papers.protocols import Protocol
@@ -44,3 +45,19 @@ _READINGS = (
 def readings_of(protocol: Protocol) -> list[Reading]:
     names = [spec.partition(":")[0] for spec in protocol.algorithms]
     return [reading for name in names for reading in _READINGS if reading.algorithm == name]
+
+
+class OtherProtocol(NamedTuple):
+    label: str
+    protocol: Protocol
+    source: str
+
+
+def other_protocol(protocol: Protocol) -> OtherProtocol | None:
+    """One other guess, where the paper leaves a setting in doubt. We try no more, which would be tuning."""
+    if protocol.name == "missa":
+        return OtherProtocol("a population of 100", replace(protocol, population=100), "the WSSA paper's")
+    if protocol.name == "gssa":
+        wider = replace(protocol, functions=("f5",), dims={})
+        return OtherProtocol("f5 in 30 dimensions", wider, "GWO's 27, which is where it stalls in 30")
+    return None

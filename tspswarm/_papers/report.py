@@ -11,6 +11,7 @@ from tspswarm._experiments.compare import compare
 from tspswarm._experiments.comparison import Comparison
 from tspswarm._formats.files import write_text
 from tspswarm._plotting.figures import save_panels
+from tspswarm._swarm.registry import Algorithm
 
 
 class Report:
@@ -21,7 +22,7 @@ class Report:
         self._parts: list[str] = []
 
     def study(
-        self, name: str, problems: Sequence[Any], algorithms: Sequence[str], runs: int, **settings: Any
+        self, name: str, problems: Sequence[Any], algorithms: Sequence[Algorithm], runs: int, **settings: Any
     ) -> Comparison:
         """Run or resume a study, which is stored in a folder of this name."""
         runs = self.runs or runs

@@ -3,43 +3,47 @@
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from tspswarm._core.tables import Table
 from tspswarm._experiments.comparison import Comparison, only_algorithms, study_of
+from tspswarm._papers.causes import GRADES, METHOD, Trials, cause_of
+from tspswarm._papers.judging import BELOW_FLOOR, VERDICTS, Judged, by_function, judge_all, score, tally
 from tspswarm._papers.protocols import CONTROLS, Protocol
-from tspswarm._papers.published import RULE, Cell, published, verdict
+from tspswarm._papers.published import RULE, Cell, published
+from tspswarm._papers.readings import other_protocol, readings_of
 from tspswarm._papers.report import Report
 from tspswarm._plotting.curves import plot_convergence
-from tspswarm._swarm.registry import ALGORITHMS
+from tspswarm._swarm.registry import ALGORITHMS, Algorithm
 
-_VERDICTS = ("agrees", "better", "worse", "flagged")
+
+class Findings(NamedTuple):
+    """`study` has the controls in it. `readings` is the study of the other readings, and `trials` their verdicts."""
+
+    study: Comparison
+    readings: Comparison
+    table: list[Judged]
+    trials: Trials
+    summary: str
 
 
 def reproduce(protocol: Protocol, report: Report) -> str:
-    study, summary = results(protocol, report)
-    return f"{summary} {shift_test(protocol, report, study)}"
+    findings = results(protocol, report)
+    return f"{findings.summary} {shift_test(protocol, report, findings.study)}"
 
 
 def run(
-    protocol: Protocol, report: Report, name: str, problems: list[Any], algorithms: Iterable[str], **more: Any
+    protocol: Protocol, report: Report, name: str, problems: list[Any], algorithms: Iterable[Algorithm], **more: Any
 ) -> Comparison:
     sizes = {"population": protocol.population, "iterations": protocol.iterations}
     return report.study(name, problems, list(algorithms), protocol.runs, **sizes, **more)
-
-
-def by_function(study: Comparison) -> dict[tuple[str, str], dict[str, Any]]:
-    """The results by function number and algorithm."""
-    problems = study_of(study).problems
-    return {(problems[result["problem"]]["function"], result["algorithm"]): result for result in study.results}
 
 
 def without_controls(study: Comparison) -> Comparison:
     return only_algorithms(study, [label for label in study.algorithms if label not in CONTROLS])
 
 
-def results(protocol: Protocol, report: Report) -> tuple[Comparison, str]:
-    """Returns the study, with the controls in it, and a sentence."""
+def results(protocol: Protocol, report: Report) -> Findings:
     study = run(protocol, report, "results", protocol.problems(False), [*protocol.algorithms, *CONTROLS])
     own, ours = without_controls(study), by_function(study)
     first = protocol.functions[0]
@@ -57,37 +61,77 @@ def results(protocol: Protocol, report: Report) -> tuple[Comparison, str]:
         "Where our version is interpreted or reconstructed, a mismatch may be due to our reading.",
         f"## Table {protocol.table}: results",
     )
-    verdicts = add_cells(protocol, report, published(protocol.name, protocol.table), own)
+    table = judge_all(protocol, published(protocol.name, protocol.table), own)
+    add_cells(report, table)
+    trials, others = _add_readings(protocol, report, table)
+    report.add("## Causes")
+    grades = add_causes(protocol, report, table, trials)
     report.add("## Convergence")
     report.figure("convergence", "Convergence", [partial(plot_convergence, own, problem=name) for name in own.problems])
-    everyone, proposed = sum(verdicts.values(), Counter()), verdicts[protocol.name]
-    counts = [f"{tally['agrees']} of {tally.total() - tally['flagged']}" for tally in (everyone, proposed)]
-    return study, f"{counts[0]} published figures agree, and {counts[1]} for {protocol.name} itself."
+    proposed = [item for item in table if item.cell.algorithm == protocol.name]
+    summary = (
+        f"{score(table)} published figures agree, {sum(item.verdict == BELOW_FLOOR for item in table)} of them only "
+        f"by being below 1e-8, and {score(proposed)} for {protocol.name} itself. Causes of the rest: {grades}."
+    )
+    return Findings(study, others, table, trials, summary)
 
 
-def add_cells(protocol: Protocol, report: Report, cells: list[Cell], study: Comparison) -> dict[str, Counter[str]]:
-    """Set published cells beside ours, and return each algorithm's verdicts."""
-    ours, verdicts = by_function(study), {name: Counter[str]() for name in study.algorithms}
-    statistics = list(dict.fromkeys(cell.statistic for cell in cells))
+def add_cells(report: Report, table: list[Judged]) -> None:
+    """Set published cells beside ours."""
     rows: dict[tuple[str, str], list[Any]] = {}
-    for cell in cells:
-        result, minimum = ours[cell.function, cell.algorithm], protocol.function(cell.function).minimum
-        value = result["std"] ** 2 if cell.statistic == "variance" else result[cell.statistic]
-        if (protocol.name, cell.function, cell.statistic) == ("msca", "f8", "mean"):
-            value, minimum = value - minimum, 0.0
-        verdicts[cell.algorithm][word := verdict(cell, value, minimum)] += 1
-        rows.setdefault((result["problem"], cell.algorithm), []).extend([cell.value, value, word])
+    for item in table:
+        rows.setdefault((item.cell.function, item.cell.algorithm), []).extend(
+            [item.cell.value, item.ours, item.verdict]
+        )
+    statistics = dict.fromkeys(item.cell.statistic for item in table)
     headings = [heading for name in statistics for heading in (f"published {name}", f"our {name}", "verdict")]
+    names = dict.fromkeys(item.cell.algorithm for item in table)
+    tallies = [[name, *tally(item for item in table if item.cell.algorithm == name)] for name in names]
     report.add(
         RULE,
-        Table(
-            ["algorithm", *_VERDICTS],
-            [[name, *(tally[word] for word in _VERDICTS)] for name, tally in verdicts.items() if tally],
-        ),
+        Table(["algorithm", *VERDICTS], tallies),
         Table(["function", "algorithm", *headings], [[*key, *row] for key, row in rows.items()], names=2),
     )
-    add_flags(report, cells)
-    return verdicts
+    add_flags(report, [item.cell for item in table])
+
+
+def _add_readings(protocol: Protocol, report: Report, table: list[Judged]) -> tuple[Trials, Comparison]:
+    """Judge the table again under each other reading. Also returns the study of the algorithms' readings."""
+    readings, cells = readings_of(protocol), [item.cell for item in table]
+    study = run(protocol, report, "readings", protocol.problems(False), [r.optimizer(protocol) for r in readings])
+    judged = {
+        (r.label, r.source): judge_all(protocol, (c for c in cells if c.algorithm == r.algorithm), study, r.label)
+        for r in readings
+    }
+    if other := other_protocol(protocol):
+        changed = other.protocol
+        again = run(changed, report, "other-protocol", changed.problems(False), changed.algorithms)
+        judged[other.label, other.source] = judge_all(
+            changed, (c for c in cells if c.function in changed.functions), again
+        )
+    usual, rows = {item.cell: item for item in table}, []
+    for (label, source), items in judged.items():
+        before = [usual[item.cell] for item in items]
+        changes = Counter((old.agrees, new.agrees) for old, new in zip(before, items, strict=True))
+        rows.append([label, source, score(before), score(items), changes[False, True], changes[True, False]])
+    report.add(
+        "## Other readings",
+        "Each is run with the same seeds, and judged on the cells that it touches. A cell or two can change by chance.",
+        Table(["reading", "from", "agree by default", "agree with it", "gained", "lost"], rows, names=2),
+    )
+    return {label: {item.cell: item for item in items} for (label, _), items in judged.items()}, study
+
+
+def add_causes(protocol: Protocol, report: Report, table: list[Judged], trials: Trials) -> str:
+    """Give each cell that disagrees its cause. Returns how many there are of each grade, in words."""
+    causes = [(item, cause_of(protocol, item, table, trials)) for item in table if item.disagrees]
+    counts = ", ".join(f"{sum(cause.grade == grade for _, cause in causes)} {grade}" for grade in GRADES)
+    rows = [[*item.cell[1:4], ": ".join(filter(None, cause)), item.cell.value, item.ours] for item, cause in causes]
+    report.add(
+        f"{METHOD} Here: {counts}.",
+        Table(["function", "algorithm", "figure", "cause", "published", "ours"], rows, names=4),
+    )
+    return counts
 
 
 def add_flags(report: Report, cells: list[Cell]) -> None:
