@@ -351,5 +351,36 @@ def de(s):
         s.greedy(x, f, trials)
 
 
+def lshade(s, lock=False, redraw=False):
+    (x, f), archive, M_F, M_CR, k = s.evaluate(s.sample()), [], [0.5] * 6, [0.5] * 6, 0
+    for _, share in s.steps:
+        n = round(s.N + (4 - s.N) * share)
+        x, f = x[order := np.argsort(f, kind="stable")[:n]], f[order]
+        while len(archive) > round(2.6 * n):
+            archive[s.index(len(archive))] = archive[-1]
+            archive.pop()
+        F, CR, trials, both = np.zeros(n), np.zeros(n), x.copy(), [*x, *archive]
+        for i in range(n):
+            r, z = s.index(6), s.Z()
+            CR[i] = 0 if M_CR[r] is None else np.clip(M_CR[r] + 0.1 * z, 0, 1)
+            while F[i] <= 0:
+                F[i] = min(1, M_F[r] + 0.1 * np.tan(pi * (s.U() - 0.5)))
+        for i in range(n):
+            guide, picks = x[s.index(max(2, round(0.11 * n)))], [i]
+            while len(picks) < 3:
+                picks += {s.index(n if len(picks) == 1 else len(both))} - set(picks)
+            crossed = (np.arange(s.d) == s.index(s.d)) | (s.U(s.d) < CR[i])
+            trials[i, crossed] += F[i] * (guide - x[i] + x[picks[1]] - both[picks[2]])[crossed]
+        edge = np.clip(trials, s.lb, s.ub)
+        for i, j in np.argwhere(edge != trials):
+            trials[i, j] = s.lb[j] + s.U() * (s.ub - s.lb)[j] if redraw else (x[i, j] + edge[i, j]) / 2
+        trials, results = s.evaluate(trials)
+        if (w := np.maximum(f - results, 0)).any():
+            M_F[k] = w @ F**2 / (w @ F)
+            M_CR[k] = None if w @ CR == 0 or (lock and M_CR[k] is None) else w @ CR**2 / (w @ CR)
+            archive, k = [*archive, *x[w > 0]], (k + 1) % 6
+        x, f = np.where((results <= f)[:, None], trials, x), np.minimum(results, f)
+
+
 def random(s):
     s.evaluate(s.sample(s.N * (s.T + 1)))

@@ -18,6 +18,7 @@ READINGS = [
     ("hho", {"batch": False}),
     ("abc", {"onlookers": "round"}),
     ("abc", {"batch": False}),
+    ("lshade", {"redraw": True}),
 ]
 
 
@@ -32,7 +33,8 @@ def test_whole_runs_match_plain_numpy(name, reading, seed):
     replay = equations.Replay(function, lower, upper, 30, 11, seed)
     equations.sparrow(replay, name, **reading) if name.endswith("ssa") else getattr(equations, name)(replay, **reading)
     spec = ts.algorithm("abc:limit=3" if name == "abc" else name, **reading)
-    ts.minimize(lambda x: seen.append(x) or function(x), np.c_[lower, upper], algorithm=spec, iterations=11, seed=seed)
+    sizes = {"population": 30, "iterations": 11}
+    ts.minimize(lambda x: seen.append(x) or function(x), np.c_[lower, upper], algorithm=spec, seed=seed, **sizes)
     np.testing.assert_allclose(seen, replay.seen, rtol=1e-7, atol=1e-8)
 
 

@@ -4,6 +4,8 @@ from dataclasses import replace
 import pytest
 
 from tspswarm._papers import msca, tables
+from tspswarm._papers.causes import cause_of
+from tspswarm._papers.judging import judge
 from tspswarm._papers.protocols import PROTOCOLS
 from tspswarm._papers.published import Cell, published, verdict
 from tspswarm._papers.report import Report
@@ -26,6 +28,49 @@ def test_the_rule(printed, statistic, ours, minimum, expected):
     assert verdict(Cell("2", "f1", "ssa", statistic, printed, ""), ours, minimum) == expected
 
 
+@pytest.mark.parametrize(
+    ("function", "printed", "ours", "expected"),
+    [
+        ("f1", "1.54E-56", 1e-130, "both below 1e-8"),
+        ("f1", "0", 0, "both below 1e-8"),
+        ("f1", "1.54E-56", 9e-56, "agrees"),
+        ("f18", "3.000", 3, "agrees"),
+        ("f8", "7.16e-02", -12569.4, "agrees"),
+        ("f1", "0", 1e-7, "worse"),
+    ],
+)
+def test_agreement_that_rests_on_the_floor_is_counted_apart(function, printed, ours, expected):
+    assert judge(PROTOCOLS["msca"], Cell("2", function, "ssa", "mean", printed, ""), [ours] * 3).verdict == expected
+
+
+TINY, LARGE = [k * 1e-3 for k in range(1, 21)], [k * 10.0 for k in range(1, 21)]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "ours", "other", "expected"),
+    [
+        ("gwo", LARGE, TINY, "shown: agrees with other"),
+        ("gwo", [*TINY, 500], LARGE, "shown: chance"),
+        ("gwo", [*TINY, *LARGE[:5]], TINY, "conjectured: agrees with other"),
+        ("hsca", LARGE, LARGE, "conjectured: our version is reconstructed"),
+        ("gwo", LARGE, LARGE, "unknown"),
+    ],
+)
+def test_causes(algorithm, ours, other, expected):
+    protocol, cell = PROTOCOLS["msca"], Cell("2", "f1", algorithm, "mean", "1.00e-02", "")
+    item = judge(protocol, cell, ours)
+    assert item.disagrees
+    cause = cause_of(protocol, item, [item], {"other": {cell: judge(protocol, cell, other)}})
+    assert ": ".join(cause).startswith(expected)
+
+
+def test_a_reading_that_loses_more_cells_than_it_gains_shows_nothing():
+    protocol = PROTOCOLS["msca"]
+    cells = [Cell("2", f"f{k}", "gwo", "mean", "1.00e-02" if k == 1 else "1.00e+02", "") for k in (1, 2, 3)]
+    table, trial = [judge(protocol, c, LARGE) for c in cells], {c: judge(protocol, c, TINY) for c in cells}
+    assert cause_of(protocol, table[0], table, {"other": trial}).grade == "conjectured"
+
+
 @pytest.mark.parametrize("protocol", PROTOCOLS.values(), ids=PROTOCOLS)
 def test_published_tables_are_whole_and_impossible_means_are_flagged(protocol):
     cells = {cell[1:4]: cell for cell in published(protocol.name, protocol.table)}
@@ -39,7 +84,7 @@ def test_published_tables_are_whole_and_impossible_means_are_flagged(protocol):
 
 
 def links_hold(report):
-    pictures = re.findall(r"!\[.*?\]\((.*?)\)", report.read_text())
+    pictures = re.findall(r"!\[.*?\]\((.*?)\)", report.read_text("utf-8"))
     return pictures and all((report.parent / picture).stat().st_size > 5000 for picture in pictures)
 
 
@@ -62,8 +107,13 @@ def test_the_other_reports_on_a_small_budget(tmp_path, monkeypatch, name):
     protocol, report = replace(PROTOCOLS[name], iterations=3), Report(tmp_path, 2, {"seed": 0, "jobs": 1})
     monkeypatch.setattr(msca, "_PROTOCOL", protocol)
     msca.reproduce(report) if name == "msca" else tables.reproduce(protocol, report)
-    text = report.write().read_text()
+    text = report.write().read_text("utf-8")
     assert text.count("| flagged |\n") + text.count("worse |") > 20
     assert "## The shift test" in text
+    disagreeing = sum(
+        line.count("| worse |") + line.count("| better |") for line in text.splitlines() if line[:3] == "| f"
+    )
+    assert len(re.findall(r"^\| f.*\| (shown|conjectured|unknown)", text, re.MULTILINE)) == disagreeing
+    assert name != "msca" or "| figure | published | msca | verdict | msca:greedy=false |" in text
     assert name != "msca" or all(f"## Table {number}" in text for number in (2, 3, 4, 5))
     assert links_hold(tmp_path / "report.md")

@@ -23,7 +23,7 @@ _PASSAGES = (
     '"若适应度 f(Xnew) > f(X), 则 X ← Xnew", that is, if the new position is fitter, it replaces the old.',
     f"**{MOVING_MSCA.label}** makes every move, guided by the main swarm's best point so far. Section 2, which is the "
     "paper's case for its control factor, analyses a swarm without selection: its eq 12 has E X(t+1) = E X(t), and it "
-    'concludes "当 a(t) > 1 时 ... 利于维持群体多样性", that is, a factor above 1 helps to keep the population diverse. '
+    'concludes "当 a(t) > 1 时 ... 利于维持群体多样性", that is, a factor above 1 helps to keep the swarm diverse. '
     "That analysis is of SCA; that it also describes MSCA's main swarm is our inference.",
 )
 Results = dict[tuple[str, str], dict[str, Any]]  # By function and algorithm.
