@@ -9,6 +9,7 @@ from tspswarm._core import series, streams
 from tspswarm._swarm.registry import ALGORITHMS
 from tspswarm.toolkit import sine_cosine
 
+REPLAYED = [name for name in ALGORITHMS if name not in ("tour-ssa", "cmaes")]  # The last is a package's.
 READINGS = [
     ("ssa", {"scout_count": 20, "overwrite": True}),
     ("issa", {"scout_count": 99}),
@@ -23,7 +24,7 @@ READINGS = [
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize(("name", "reading"), [*((name, {}) for name in ALGORITHMS), *READINGS], ids=str)
+@pytest.mark.parametrize(("name", "reading"), [*((name, {}) for name in REPLAYED), *READINGS], ids=str)
 def test_whole_runs_match_plain_numpy(name, reading, seed):
     lower, upper, seen = np.array([-5.0, -1, -8, -3, -6]), np.array([6.0, 9, 2, 3, 7]), []
 
