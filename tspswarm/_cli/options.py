@@ -42,7 +42,7 @@ _GROUPS: dict[str, dict[str, Any]] = {
         "time_limit": Annotated[float | None, Option("--time-limit", "-t", metavar="S", help="Stop after S seconds.")],
         "iterations": Annotated[int | None, Option(metavar="N", help="The optimizer's iterations.")],
         "evaluations": Annotated[int | None, Option(metavar="N", help="The optimizer's evaluations, kept exactly.")],
-        "target": Annotated[float | None, Option(metavar="VALUE", help="Stop at this length or value, or below.")],
+        "target": Annotated[float | None, Option(metavar="VALUE", help="Stop at this length or value, or a better.")],
         "population": Annotated[int | None, Option(metavar="N", help="The size of the swarm.")],
     },
     "conditions": {

@@ -37,7 +37,8 @@ def cause_of(protocol: Protocol, item: Judged, table: Sequence[Judged], trials: 
         if differs and _costs_nothing(item.cell.algorithm, table, trials[label]):
             return Cause("shown", f"agrees with {label}")
     if (share := _share_agreeing(protocol, item)) >= ALPHA:
-        return Cause("shown", f"chance: {share:.0%} of resamples agree")
+        also = f", and so does {mending[0]}" if mending else ""
+        return Cause("shown", f"chance: {share:.0%} of resamples agree{also}")
     if mending:
         return Cause("conjectured", f"agrees with {mending[0]}, perhaps by chance")
     if _is_too_even(protocol, item, table):

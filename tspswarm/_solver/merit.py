@@ -75,7 +75,6 @@ class Merit:
     def __init__(self, objective: Objective, conditions: Conditions) -> None:
         self._objective, self._conditions = objective, conditions
         self.best = Best(math.nan, math.nan, 0.0)
-        self._first = True
 
     def __call__(self, points: Floats, out: Floats) -> int:
         conditions = self._conditions
@@ -89,7 +88,7 @@ class Merit:
             merits[np.isfinite(merits) & (merits > _CEILING)] = _CEILING
             merits[total > 0] = _CEILING * (_OFFSET + np.log(total[total > 0]))
         out[:done] = merits
-        i = 0 if np.isnan(merits).all() else int(np.nanargmin(merits))
-        if self._first or merits[i] < self.best.merit or (math.isnan(self.best.merit) and not np.isnan(merits[i])):
-            self.best, self._first = Best(float(merits[i]), float(values[i]), float(violations[i].max())), False
+        i = merits.argsort(kind="stable")[0]  # NaN sorts last.
+        if merits[i] < self.best.merit or math.isnan(self.best.merit):
+            self.best = Best(float(merits[i]), float(values[i]), float(violations[i].max()))
         return done
