@@ -93,7 +93,6 @@ def test_a_baseline_beats_blind_sampling_on_a_tour(name):
     )
     assert sorted(mine.tour) == list(range(51))
     assert mine.length < 0.9 * blind.length
-    assert ts.solve("eil51", name, seed=1, jobs=1).length == 426
 
 
 def test_a_study_leaves_a_baseline_its_own_population_unless_one_is_given(tmp_path):

@@ -17,7 +17,9 @@ from tspswarm._plotting.ranking import plot_ranks, plot_targets, shares_reached
 
 PAPERS = ("ssa", "issa", "missa", "gssa", "wssa", "msca")
 _ALGORITHMS = (*PAPERS, "lshade", "cmaes", *CONTROLS)
-# Most of the papers spend 15,000 to 63,000. CEC 2022 allows 200,000, which would take an hour.
+# The other ten have at most six variables, and no minimum at the origin to move.
+_SCALABLE = [number for number, entry in FUNCTIONS.items() if entry.dim is None]
+# Most of the papers spend 15,000 to 63,000. CEC 2022 allows 200,000, which takes four times as long.
 _EVALUATIONS = 50_000
 _RUNS = 10  # Ranks rest on means over many functions, and ten runs a side can still pass Holm's correction.
 
@@ -26,7 +28,7 @@ def reproduce(report: Report) -> str:
     # Both are made first, so that a missing extra is reported before any run.
     parts = {
         "cec2022": ("CEC 2022 in 10 dimensions", [Function(name) for name in SUITES["cec2022"].members]),
-        "shifted": ("f1 to f23, shifted", [Function(number, shift=True) for number in FUNCTIONS]),
+        "shifted": ("f1 to f13, shifted, in 30 dimensions", [Function(number, shift=True) for number in _SCALABLE]),
     }
     report.add(
         "# The ranking",
