@@ -8,18 +8,13 @@ import pytest
 import tspswarm as ts
 from tspswarm._swarm.registry import ALGORITHMS
 
-pytestmark = [
-    pytest.mark.parametrize(
-        "name",
-        [
-            *(name for name in ALGORITHMS if name != "tour-ssa"),
-            "abc:quick=true:limit=1",
-            "msca:start=diagonal",
-            "issa:extras=centroid-shift",
-        ],
-    ),
-    pytest.mark.filterwarnings("error"),
+READINGS = [
+    *("abc:quick=true:limit=1", "abc:onlookers=round:batch=false", "gsa:redraw=true", "gwo:demote=false"),
+    *("hho:batch=false", "issa:extras=centroid-shift", "msca:greedy=false", "msca:start=diagonal"),
+    "ssa:scout_count=20:overwrite=true",
 ]
+ON_POINTS = [name for name in ALGORITHMS if name != "tour-ssa"]
+pytestmark = [pytest.mark.parametrize("name", [*ON_POINTS, *READINGS]), pytest.mark.filterwarnings("error")]
 BOUNDS = np.array([(2, 7), (-9, -8.5), (3, 3), (-1e-3, 40)])
 
 
