@@ -69,6 +69,8 @@ def test_distances(load, text, options, matrix):
         ("From mill to quay|1 a 2 5|2 b 7 3|3 c 8 8", {}, 3),
         ("0.6123,0.5234|0.9345,0.7456|0.8567,0.9678", {}, 3),
         ("x,y|47.3769,8.5417|46.948,7.4474|46.2044,6.1432", {}, 3),
+        ("0,bar,2,2|1,bar,0,3|2,shop,1,0", {}, 3),
+        ("1,bar,28,21,86|2,shop,4,63,2", {}, 2),
         (COMPLETE, {"edges": False}, 6),
         (SPARSE, {"edges": False}, 7),
     ],

@@ -27,6 +27,7 @@ class Layout(NamedTuple):
     margin: int  # Empty columns on the left.
     named_rows: bool
     size: int
+    has_remarks: bool
 
     def numbers(self, row: Row) -> list[str]:
         return row.cells[self.margin + self.named_rows :]
@@ -46,7 +47,8 @@ class Layout(NamedTuple):
 
 def find_layout(grid: Grid, options: Options) -> Layout | None:
     """Where the names and numbers would be, if the grid is a matrix."""
-    grid = without_remarks(with_missing_roads(with_names_first(grid), options.no_road))
+    whole = with_missing_roads(with_names_first(grid), options.no_road)
+    grid = without_remarks(whole)
     rows = grid.head
     first = next((i for i, row in enumerate(rows) if holds_numbers(row)), None)
     if first is None:
@@ -78,7 +80,7 @@ def find_layout(grid: Grid, options: Options) -> Layout | None:
     if named and headings and (headings[0] not in names or headings[0] in headings[1:]):
         headings = headings[1:] if len(headings) >= width or not headings[0] else headings
     size = len(headings) or max(width - named, len(body) if grid.short and width - named == len(body) - 1 else 0)
-    return Layout(grid, titles[:-1] if headings else titles, headings, body, margin, named, size)
+    return Layout(grid, titles[:-1] if headings else titles, headings, body, margin, named, size, grid is not whole)
 
 
 def _gives_size(row: Row, below: Row) -> bool:
@@ -143,9 +145,12 @@ def is_matrix(layout: Layout, options: Options) -> bool:
     """For cells that are not surely a matrix. If they may as well be points, the user is asked."""
     if options.columns or layout.size < 2:
         return False
+    if layout.has_remarks and counts_rows(layout.body, layout.margin):  # Ids, then names.
+        return False
     hollow = _is_hollow(layout, options)
     if not layout.square:  # Too few or too many rows are then reported as that.
-        return hollow and min(layout.size, 2 * len(layout.body)) > _MOST_AXES and _is_symmetric(layout)
+        enough_rows = len(layout.body) > (_MOST_AXES if name_coordinates(layout.headings[:50]) else 1)
+        return hollow and layout.size > _MOST_AXES and enough_rows and _is_symmetric(layout)
     lettered = all(len(heading) == 1 for heading in layout.headings) or len(layout.diagonal) == 1
     if name_coordinates(layout.headings[:50]) and not (lettered and layout.size > _MOST_AXES + 1):
         if hollow and layout.size == _MOST_AXES and _is_symmetric(layout) and not options.metric:

@@ -74,7 +74,7 @@ def _bare_rows(rows: list[Row]) -> list[Row]:
     count = len(body[0].cells)
     if count < _FEWEST_CITIES or any(_count_numbers(row) < min(len(row.cells), count, _SAMPLE) - 1 for row in body):
         return []
-    if not all(is_numeric(row.cell(0)) for row in body):
+    if not all(any(is_numeric(row.cell(c)) for row in body) for c in range(min(count, _SAMPLE))):  # A text column.
         return []
     if len(body) == 3:
         headings = ["id", "", ""] if count > _FEWEST_CITIES and _counts(body[0].cells) else []
