@@ -56,12 +56,18 @@ def flock() -> None:
 
 
 def ablation() -> None:
-    budgets = {"eil51": 100_000, "st70": 300_000, "kroA100": 100_000, "eil101": 500_000, "ch150": 500_000}
-    heading(
-        "tour-ssa without each part, 30 seeds: percent above", "Change", *(f"{n}, {e:,}" for n, e in budgets.items())
-    )
-    changes = ["", ":forage=1", ":forage=0", ":two_step=0", ":forage=0:two_step=0", ":scouts=false", ":exchange=0"]
-    for change in [*changes, ":depth=1", ":tournament=5"]:
+    budgets = {"eil51": 100_000, "kroA100": 100_000, "eil101": 500_000, "ch150": 500_000, "ftv47": 500_000}
+    heading("tour-ssa changed, 30 seeds: percent above", "Change", *(f"{n}, {e:,}" for n, e in budgets.items()))
+    for change in (
+        "",
+        ":forage=1",
+        ":two_step=0",
+        ":scouts=false",
+        ":exchange=0",
+        ":depth=1",
+        ":forage=0.03",
+        ":tournament=5",
+    ):
         row(change, *(gap(runs(name, f"tour-ssa{change}", 30, evaluations=e)) for name, e in budgets.items()))
 
 

@@ -12,7 +12,9 @@ from tspswarm._core.jit import inlined
 from tspswarm._core.streams import below, uniform
 from tspswarm._flock.birds import CITIES, HIGH, LOW, MIDDLE, Birds, moved, unmoved, wrapped
 
-_MOST_DRAWS = 60  # Ends a trial where few steps are possible, or none. In an agreed flock one draw in ten gives one.
+_MOST_DRAWS = (
+    60  # Ends a trial where few steps are possible, or none. In an agreed flock one draw in fifteen gives one.
+)
 _OPENING_DRAWS = 3  # For an edge that another bird lacks. More would leave shared mistakes untried.
 _GIVE_UP = 0.25  # The chance that a trial under way ends at a draw that changes nothing.
 _SHORT_STRETCH = 3  # The most cities moved where the guide suggests no stretch, as in Or-opt.

@@ -20,8 +20,10 @@ class TourSSA(Optimizer):
     )
     min_population = 2
 
-    forage: float = parameter(0.03, "the share of steps that produce an edge to a random city", low=0, high=1)
-    two_step: float = parameter(0.15, "the share that produce one to a neighbour's neighbour", low=0, high=1)
+    two_step: float = parameter(
+        0.15, "the share of steps that produce an edge to a neighbour's neighbour", low=0, high=1
+    )
+    forage: float = parameter(0.0, "the share that produce one to a random city, which does not pay", low=0, high=1)
     exchange: float = parameter(0.3, "the share that exchange two stretches, and reverse none", low=0, high=1)
     depth: int = parameter(5, "the most steps in a trial", low=1, high=100)
     tournament: int = parameter(1, "a bird follows the shortest of this many others", low=1, high=1000)
