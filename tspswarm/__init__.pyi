@@ -15,6 +15,7 @@ from ._plotting.animation import animate as animate
 from ._plotting.curves import plot_convergence as plot_convergence
 from ._plotting.curves import plot_diversity as plot_diversity
 from ._plotting.curves import plot_spread as plot_spread
+from ._plotting.page.document import explore as explore
 from ._plotting.ranking import plot_ranks as plot_ranks
 from ._plotting.ranking import plot_targets as plot_targets
 from ._plotting.starts import plot_starts as plot_starts

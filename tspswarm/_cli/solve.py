@@ -11,6 +11,7 @@ from typer import Option
 from tspswarm._cli import options
 
 if TYPE_CHECKING:
+    from tspswarm._problem.problem import Problem
     from tspswarm._problem.solution import Solution
 
 _LONGEST_LIST = 200
@@ -48,7 +49,7 @@ def command(
         ),
     ] = None,
     plot: Annotated[
-        list[str] | None, Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, or an animated .gif.")
+        list[str] | None, Option(metavar="FILE", help="Draw the route: .png, .svg, .pdf, .html or an animated .gif.")
     ] = None,
     json: options.Json = False,
     quiet: options.Quiet = False,
@@ -57,9 +58,8 @@ def command(
     """Find a short route."""
     import tspswarm as ts
     from tspswarm._cli.head_start import head_start
-    from tspswarm._formats.files import check_output, strict_json
+    from tspswarm._formats.files import strict_json
     from tspswarm._formats.save import check_solution_path
-    from tspswarm._problem.solution import ANIMATED_CITIES
 
     settings: dict[str, Any] = {"algorithm": algorithm, "refine": refine, "decoder": decoder, "key_order": key_order}
     settings |= {"seed": seed, "bound": bound, "prove": prove, **budget}
@@ -74,8 +74,7 @@ def command(
         raise ts.InputError(f"To solve {len(instance)} instances at once, pass --batch.")
     problem = ts.load(instance[0], **reading)
     files = [check_solution_path(path, problem, [initial]) for path in output or ()]
-    suffixes = [*options.FIGURE_SUFFIXES, ".gif"] if len(problem) <= ANIMATED_CITIES else options.FIGURE_SUFFIXES
-    figures = [check_output(path, suffixes, [problem.source, initial]) for path in plot or ()]
+    figures = [_check_figure(path, problem, initial) for path in plot or ()]
     with head_start(problem, algorithm, jobs) if refine == "full" else contextlib.nullcontext():
         solution = ts.solve(problem, jobs=jobs, progress=not quiet, **settings)
     try:
@@ -89,12 +88,27 @@ def command(
         raise typer.Exit(130)
 
 
+def _check_figure(path: str, problem: "Problem", initial: str | None) -> Any:
+    from tspswarm._formats.files import check_output
+    from tspswarm._problem.solution import ANIMATED_CITIES
+
+    animated = [".gif"] if len(problem) <= ANIMATED_CITIES else []
+    target = check_output(path, [*options.FIGURE_SUFFIXES, ".html", *animated], [problem.source, initial])
+    if target.suffix.lower() == ".html":
+        from tspswarm._plotting.page.document import check_page
+
+        check_page(problem)
+    return target
+
+
 def _draw(solution: "Solution", path: Any) -> None:
     import tspswarm as ts
     from tspswarm._plotting.figures import save_panels
 
     if path.suffix.lower() == ".gif":
         ts.animate(solution).save(path)
+    elif path.suffix.lower() == ".html":
+        ts.explore(solution).save(path)
     else:
         save_panels(path, [lambda ax: ts.plot_tour(solution, ax)], (6, 6))
 

@@ -14,6 +14,13 @@ def positions(problem: Problem) -> Floats:
     return _layout(distances_of(problem).matrix) if own is None else own
 
 
+def caveat_of(problem: Problem) -> str:
+    """What a reader must know if the positions are not simply the coordinates."""
+    if problem.coordinates is None:
+        return "no coordinates: layout estimated from the distances"
+    return "3D cities seen from above" if problem.coordinates.shape[1] == 3 else ""
+
+
 def _layout(matrix: Floats) -> Floats:
     """Points whose distances resemble the matrix's, by landmark scaling (de Silva and Tenenbaum 2004)."""
     size = len(matrix)

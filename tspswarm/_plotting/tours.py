@@ -14,7 +14,7 @@ from tspswarm._core.arrays import Floats, Ints
 from tspswarm._core.display import plain
 from tspswarm._core.errors import InputError
 from tspswarm._plotting import style
-from tspswarm._plotting.positions import positions
+from tspswarm._plotting.positions import caveat_of, positions
 from tspswarm._problem.geography import degrees_of
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.solution import Solution, stops_of, verdict_of
@@ -106,10 +106,10 @@ def draw_cities(ax: Axes, problem: Problem) -> Floats:
         ax.set(xlabel="longitude (°E)", ylabel="latitude (°N)")
         # A degree of longitude shrinks toward the poles; this keeps kilometres equal both ways.
         aspect = 1 / max(math.cos(math.radians((xy[:, 1].min() + xy[:, 1].max()) / 2)), 0.2)
-    elif problem.coordinates is None:
-        ax.set(xticks=[], yticks=[], xlabel="no coordinates: layout estimated from the distances")
-    elif problem.coordinates.shape[1] == 3:
-        ax.set_xlabel("3D cities seen from above")
+    elif caveat := caveat_of(problem):
+        ax.set_xlabel(caveat)
+    if problem.coordinates is None:
+        ax.set(xticks=[], yticks=[])
     ax.set_aspect(aspect, adjustable="datalim")
     ax.tick_params(labelsize=8)
     style.tidy(ax)

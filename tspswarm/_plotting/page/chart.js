@@ -1,0 +1,164 @@
+// Fills the chart that chart.py set up, and keeps its detail in step with the view.
+
+const MOST_DOTS = 5000; // More in view than this hide the line, and no pointer could tell them apart.
+const MOST_NAMES = 60; // With more stops in view, names hide the route.
+const NAME_LETTERS = 24; // A longer name is cut short in the picture; the tooltip has all of it.
+const NAME_PIXELS = 15; // The height of a line of text.
+const ARROW_CELL = 90; // One arrow to a square of this many pixels shows the direction without clutter.
+const ARROW_LEG = 22; // Pixels. On a shorter leg the arrow would touch the dots.
+const MARGIN = 1.15; // Room around the route for its markers and names.
+const CLOSE_STOPS = 40; // About this many are in view after zooming to a stop.
+
+class Chart {
+  constructor(plot, data) {
+    this.plot = plot;
+    this.globe = data.globe && new Globe(data.globe);
+    this.pen = document.createElement("canvas").getContext("2d");
+    this.pen.font = "12px sans-serif";
+    for (const range of [plot.x_range, plot.y_range]) {
+      for (const end of [range.properties.start, range.properties.end]) end.change.connect(() => this.refreshSoon());
+    }
+    for (const side of [plot.properties.inner_width, plot.properties.inner_height]) {
+      side.change.connect(() => this.fit());
+    }
+  }
+
+  part(name) {
+    return this.plot.document.get_model_by_name(name);
+  }
+
+  show(tour) {
+    this.tour = tour;
+    this.line = this.globe ? this.globe.line(tour) : { x: tour.x, y: tour.y };
+    this.part("route").data = this.line;
+    this.mark("start", [0]);
+    this.mark("end", tour.data.open ? [tour.x.length - 1] : []);
+    this.mark("chosen", []);
+    if (!this.bounds) {
+      this.bounds = [extent(this.line.x), extent(this.line.y)];
+      this.fit();
+    }
+    this.refresh();
+  }
+
+  mark(name, stops, columns = {}) {
+    this.part(name).data = { x: stops.map((i) => this.tour.x[i]), y: stops.map((i) => this.tour.y[i]), ...columns };
+  }
+
+  // Units to a pixel, the same both ways.
+  get scale() {
+    return (this.plot.x_range.end - this.plot.x_range.start) / this.plot.inner_width;
+  }
+
+  // The whole route, which is also where the reset button leads.
+  fit() {
+    const [x, y] = this.bounds;
+    const { inner_width: width, inner_height: height } = this.plot;
+    if (!(width > 0 && height > 0)) return;
+    this.wholeScale = MARGIN * Math.max(x.span / width, y.span / height) || 1;
+    this.look(x.middle, y.middle, this.wholeScale);
+    for (const range of [this.plot.x_range, this.plot.y_range]) {
+      range.setv({ reset_start: range.start, reset_end: range.end });
+    }
+  }
+
+  look(x, y, scale) {
+    const around = (middle, pixels) => ({ start: middle - (scale * pixels) / 2, end: middle + (scale * pixels) / 2 });
+    this.plot.x_range.setv(around(x, this.plot.inner_width));
+    this.plot.y_range.setv(around(y, this.plot.inner_height));
+  }
+
+  // Ring a stop, and go there if it is out of view or lost in a crowd.
+  choose(stop) {
+    const { x, y } = this.tour;
+    this.mark("chosen", [stop]);
+    if (this.crowded || !this.inView(x[stop], y[stop])) {
+      const close = this.wholeScale * Math.sqrt(CLOSE_STOPS / x.length);
+      this.look(x[stop], y[stop], this.crowded ? Math.min(close, this.scale) : this.scale);
+    }
+  }
+
+  showStreets(on) {
+    const [streets] = this.plot.tags;
+    const others = this.plot.renderers.filter((renderer) => renderer !== streets);
+    this.plot.renderers = on ? [streets, ...others] : others;
+  }
+
+  inView(x, y) {
+    const { x_range: across, y_range: up } = this.plot;
+    return x >= across.start && x <= across.end && y >= up.start && y <= up.end;
+  }
+
+  refreshSoon() {
+    cancelAnimationFrame(this.pending);
+    this.pending = requestAnimationFrame(() => this.refresh());
+  }
+
+  refresh() {
+    if (!this.wholeScale) return; // A hidden page has no size yet.
+    const { x, y, data } = this.tour;
+    const stops = [];
+    for (let i = 0; i < data.names.length; i++) if (this.inView(x[i], y[i])) stops.push(i);
+    this.crowded = stops.length > MOST_DOTS;
+    document.getElementById("crowded").hidden = !this.crowded;
+    const spacing = Math.min(this.plot.inner_width, this.plot.inner_height) / Math.sqrt(stops.length);
+    this.part("line").glyph.line_width = spacing > 20 ? 2 : 1;
+    this.drawStops(this.crowded ? [] : stops, Math.min(7, 2 + spacing / 10));
+    this.drawNames(stops.length > MOST_NAMES ? [] : stops);
+    this.drawArrows();
+    if (this.globe) {
+      this.drawGrid("meridians", "longitude", this.globe.meridians(this.plot.x_range, this.plot.inner_width));
+      this.drawGrid("parallels", "latitude", this.globe.parallels(this.plot.y_range, this.plot.inner_height));
+    }
+  }
+
+  drawStops(stops, size) {
+    const tips = stops.map((stop) => this.tour.tooltip(stop));
+    const columns = ["name", "place", "leg", "total"].map((key) => [key, tips.map((tip) => tip[key])]);
+    this.mark("stops", stops, { size: stops.map(() => size), ...Object.fromEntries(columns) });
+  }
+
+  // A name that would cover an earlier one is left out, until the viewer zooms in.
+  drawNames(stops) {
+    const placed = [];
+    for (const stop of stops) {
+      const letters = [...this.tour.name(stop)];
+      const text = letters.slice(0, NAME_LETTERS).join("") + (letters.length > NAME_LETTERS ? "…" : "");
+      const [left, bottom] = [this.tour.x[stop] / this.scale, this.tour.y[stop] / this.scale];
+      const right = left + this.pen.measureText(`${text} `).width;
+      const apart = (other) => right < other.left || left > other.right || Math.abs(bottom - other.bottom) > NAME_PIXELS;
+      if (placed.every(apart)) placed.push({ stop, text, left, right, bottom });
+    }
+    this.mark("names", placed.map(({ stop }) => stop), { text: placed.map(({ text }) => text) });
+  }
+
+  drawArrows() {
+    const { x, y } = this.line;
+    const scale = this.scale;
+    const arrows = { x: [], y: [], angle: [] };
+    const taken = new Set();
+    for (let i = 1; i < x.length; i++) {
+      const [dx, dy] = [x[i] - x[i - 1], y[i] - y[i - 1]];
+      const [midX, midY] = [x[i] - dx / 2, y[i] - dy / 2];
+      if (!this.inView(midX, midY) || Math.hypot(dx, dy) < ARROW_LEG * scale) continue;
+      const cell = `${Math.floor(midX / scale / ARROW_CELL)} ${Math.floor(midY / scale / ARROW_CELL)}`;
+      if (taken.has(cell)) continue;
+      taken.add(cell);
+      arrows.x.push(midX);
+      arrows.y.push(midY);
+      arrows.angle.push(Math.atan2(dy, dx) - Math.PI / 2); // Bokeh's triangle points up.
+    }
+    this.part("arrows").data = arrows;
+  }
+
+  drawGrid(ticker, axis, labels) {
+    this.part(ticker).ticks = [...labels.keys()];
+    this.part(axis).major_label_overrides = labels;
+  }
+}
+
+function extent(values) {
+  const known = values.filter(Number.isFinite);
+  const [low, high] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
+  return { middle: (low + high) / 2, span: high - low };
+}

@@ -1,0 +1,64 @@
+"""What a page knows of its route, as plain data."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tspswarm._core.arrays import Floats, Ints
+from tspswarm._core.display import number, plain
+from tspswarm._plotting.page import mercator
+from tspswarm._plotting.positions import positions
+from tspswarm._problem.geography import degrees_of
+from tspswarm._problem.problem import Problem, distances_of
+from tspswarm._problem.solution import Solution, snapshots_of
+
+_STOPS = 300_000  # In all the slider's tours together. A stop takes 8 to 17 bytes, so they add 5 MB at most.
+_PLACES = 8  # Digits of the picture's width that positions keep: under a metre on a map of the world.
+
+
+def route_data(solution: Solution) -> dict[str, Any]:
+    problem = solution.problem
+    degrees = degrees_of(problem.metric, problem.coordinates)
+    xy, west = (positions(problem), None) if degrees is None else mercator.project(degrees)
+    decimals = _PLACES - math.ceil(math.log10(np.ptp(xy, axis=0).max() or 1.0))
+    x, y = ([_short(round(value, decimals)) for value in axis] for axis in xy.T.tolist())
+    found = list(snapshots_of(solution)) or [(solution.method, solution.tour)]
+    shown = _thinned(found, _STOPS // len(problem))
+    return {
+        "names": [plain(label) for label in problem.labels],
+        "x": x,
+        "y": y,
+        "globe": None if west is None else {"west": west, "radius": mercator.RADIUS},
+        "open": solution.open or len(problem) == 1,
+        "unit": " km" if problem.metric == "great-circle" else "",
+        "found": len(found),
+        "tours": [_tour_data(problem, stage, tour, solution.open) for stage, tour in shown],
+    }
+
+
+def _thinned(tours: list[tuple[str, Ints]], most: int) -> list[tuple[str, Ints]]:
+    """The first tour, each stage's last, and evenly spaced others up to `most` in all."""
+    if len(tours) <= most:
+        return tours
+    last = len(tours) - 1
+    kept = {0, last} | {i for i in range(last) if tours[i][0] != tours[i + 1][0]}
+    kept |= set(np.linspace(0, last, max(most - len(kept), 0) + 2).round().astype(int).tolist())
+    return [tours[i] for i in sorted(kept)]
+
+
+def _tour_data(problem: Problem, stage: str, tour: Ints, open: bool) -> dict[str, Any]:
+    distances = distances_of(problem)
+    legs: Floats = distances.legs(tour, open)
+    length = distances.total(legs)
+    return {
+        "stage": plain(stage),
+        "length": number(length) if math.isfinite(length) else None,
+        "order": tour.tolist(),
+        "legs": [_short(leg) if leg.is_integer() else float(number(leg)) for leg in legs.tolist()],
+    }
+
+
+def _short(value: float) -> float:
+    """Without the ".0" that JSON would spend two bytes on, where the browser reads the same number."""
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value

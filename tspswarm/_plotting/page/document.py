@@ -1,0 +1,97 @@
+"""The page as a whole: `explore` and what it returns."""
+
+import html
+import importlib.util
+import os
+import string
+from dataclasses import dataclass, field
+from importlib import resources
+
+from tspswarm._core.display import plain
+from tspswarm._core.errors import InputError
+from tspswarm._formats.files import check_output, strict_json, write_text
+from tspswarm._plotting.page.data import route_data
+from tspswarm._plotting.positions import caveat_of
+from tspswarm._plotting.tours import check_solution
+from tspswarm._problem.problem import Problem, summary_of
+from tspswarm._problem.solution import Solution, verdict_of
+
+_MOST_CITIES = 500_000  # The list's rows are 28 pixels high, and Firefox scrolls through 17 million at most.
+_SCRIPTS = ("tour.js", "globe.js", "chart.js", "list.js", "page.js")
+
+
+@dataclass(frozen=True)
+class Page:
+    """A web page that shows as the last line of a notebook cell."""
+
+    html: str = field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page to a file that ends in `.html`."""
+        write_text(check_output(path, [".html"]), self.html)
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the page's styles and scripts apart from the notebook's. The map's credit is a link.
+        return (
+            '<iframe title="The route" sandbox="allow-scripts allow-popups" '
+            f'style="width:100%;height:640px;border:0" srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+
+def explore(solution: Solution) -> Page:
+    """Make a web page on which to explore a route.
+
+    The page zooms, lists the stops and has a slider through the search's tours. It holds all that it needs, and
+    requests nothing unless its viewer turns the street map on.
+
+    Parameters
+    ----------
+    solution : Solution
+        The route. Only one fresh from `solve`, of up to 20,000 cities, holds earlier tours for the slider.
+
+    Returns
+    -------
+    Page
+        It shows as the last line of a notebook cell. `save(path)` writes it, and `html` is its text.
+
+    Raises
+    ------
+    InputError
+        If the `html` extra is not installed, or the route has more than 500,000 cities.
+
+    Examples
+    --------
+    >>> ts.explore(ts.solve("eil51", seed=1)).save("route.html")
+    """
+    check_solution(solution)
+    problem = solution.problem
+    check_page(problem)
+    from tspswarm._plotting.page.chart import bokeh_script, empty_chart
+
+    data = route_data(solution)
+    data["chart"] = empty_chart(geographic=data["globe"] is not None, axes=problem.coordinates is not None)
+    texts = {
+        "title": f"{problem.name}: {'path' if solution.open else 'length'} {verdict_of(solution)}",
+        "facts": "; ".join(filter(None, [summary_of(problem), solution.method, caveat_of(problem)])),
+    }
+    text = string.Template(_asset("page.html")).substitute(
+        {key: html.escape(plain(value)) for key, value in texts.items()},
+        style=_asset("page.css"),
+        # Without "<", no name can end the script element that holds the data.
+        data=strict_json(data).replace("<", "\\u003c"),
+        bokeh=bokeh_script(),
+        script="\n".join(map(_asset, _SCRIPTS)),
+    )
+    return Page(text)
+
+
+def check_page(problem: Problem) -> None:
+    """Refuse, before any solving, a page that could not be made."""
+    if importlib.util.find_spec("bokeh") is None:
+        raise InputError('An HTML page needs Bokeh. Install it with: pip install "tspswarm[html]"')
+    if len(problem) > _MOST_CITIES:
+        raise InputError(f"An HTML page holds up to {_MOST_CITIES:,} cities, not {len(problem):,}. Draw a .png.")
+
+
+def _asset(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text("utf-8")

@@ -1,0 +1,44 @@
+// The list of stops. Only the rows in view exist, so its length costs nothing.
+
+const ROW_PIXELS = 28;
+
+class StopList {
+  constructor(onChoose) {
+    this.box = document.getElementById("list");
+    this.rows = document.getElementById("rows");
+    this.onChoose = onChoose;
+    this.box.style.setProperty("--row", `${ROW_PIXELS}px`);
+    this.box.addEventListener("scroll", () => this.draw());
+    new ResizeObserver(() => this.draw()).observe(this.box);
+  }
+
+  show(tour) {
+    this.tour = tour;
+    const widest = (values) => tour.distance(values.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a))).length;
+    const letters = { stop: `${tour.x.length}`.length, leg: widest(tour.legs), total: widest(tour.totals) };
+    // Four letters hold "Stop" and "back"; nine hold "So far, km".
+    const least = { stop: 4, leg: 4, total: 9 };
+    for (const key in letters) this.box.style.setProperty(`--${key}`, `${Math.max(letters[key], least[key])}ch`);
+    this.rows.style.height = `${tour.x.length * ROW_PIXELS}px`;
+    this.draw();
+  }
+
+  draw() {
+    const first = Math.max(0, Math.floor(this.box.scrollTop / ROW_PIXELS));
+    const last = Math.min(this.tour.x.length, first + Math.ceil(this.box.clientHeight / ROW_PIXELS) + 1);
+    const focused = document.activeElement.dataset.stop;
+    this.rows.style.paddingTop = `${first * ROW_PIXELS}px`;
+    this.rows.replaceChildren(...Array.from({ length: last - first }, (_, i) => this.row(first + i)));
+    this.rows.querySelector(`[data-stop="${focused}"]`)?.focus({ preventScroll: true });
+  }
+
+  row(stop) {
+    const row = Object.assign(document.createElement("button"), { className: "row", title: this.tour.name(stop) });
+    row.dataset.stop = stop;
+    row.addEventListener("click", () => this.onChoose(stop));
+    for (const textContent of this.tour.row(stop)) {
+      row.append(Object.assign(document.createElement("span"), { textContent }));
+    }
+    return row;
+  }
+}

@@ -1,0 +1,32 @@
+// Wires the slider and the switch to the chart and the list.
+
+const element = (id) => document.getElementById(id);
+const data = JSON.parse(element("data").textContent);
+const [view] = (await Bokeh.embed.embed_item(data.chart)).roots;
+await view.ready;
+const chart = new Chart(view.model, data);
+const list = new StopList((stop) => chart.choose(stop));
+
+function showTour(index) {
+  const tour = new Tour(data, index);
+  const { stage, length } = data.tours[index];
+  const thinned = data.found > data.tours.length ? ` (picked from ${data.found})` : "";
+  const verdict = length === null ? "uses a missing road" : `length ${length}${data.unit}`;
+  element("stage").textContent = `Tour ${index + 1} of ${data.tours.length}${thinned}: ${stage}, ${verdict}`;
+  chart.show(tour);
+  list.show(tour);
+}
+
+const slider = element("slider");
+slider.max = data.tours.length - 1;
+slider.value = slider.max;
+slider.addEventListener("input", () => showTour(slider.valueAsNumber));
+element("streets").addEventListener("change", ({ target }) => {
+  chart.showStreets(target.checked);
+  element("credit").hidden = !target.checked;
+});
+element("search").hidden = data.tours.length === 1;
+element("end-key").hidden = !data.open;
+element("streets-switch").hidden = !data.globe;
+if (data.unit) element("total-heading").append(`,${data.unit}`);
+showTour(slider.valueAsNumber);

@@ -1,0 +1,49 @@
+// One tour of the slider: its stops in order, and the words for each.
+
+const LEG_DIGITS = 3; // A typical leg is shown to this many significant digits.
+
+class Tour {
+  constructor(data, index) {
+    const { order, legs } = data.tours[index];
+    this.data = data;
+    this.cities = data.open ? order : [...order, order[0]];
+    this.x = this.cities.map((city) => data.x[city]);
+    this.y = this.cities.map((city) => data.y[city]);
+    // legs[i] arrives at stop i. JSON has no infinity, so a missing road comes as null.
+    this.legs = [0, ...legs.map((leg) => leg ?? Infinity)];
+    let sum = 0;
+    this.totals = this.legs.map((leg) => (sum += leg));
+    this.numbers = numberFormat(this.legs.filter((leg) => leg !== 0 && Number.isFinite(leg)));
+  }
+
+  name(stop) {
+    return this.data.names[this.cities[stop]];
+  }
+
+  distance(value) {
+    return Number.isFinite(value) ? this.numbers.format(value) : "no road";
+  }
+
+  // The cells of the list. The return to the start is not one more stop.
+  row(stop) {
+    const place = stop < this.data.names.length ? `${stop + 1}` : "back";
+    return [place, this.name(stop), stop ? this.distance(this.legs[stop]) : "", this.distance(this.totals[stop])];
+  }
+
+  tooltip(stop) {
+    const withUnit = (value) => this.distance(value) + (Number.isFinite(value) ? this.data.unit : "");
+    return {
+      name: this.name(stop),
+      place: `${stop + 1} of ${this.data.names.length}`,
+      leg: stop ? `${withUnit(this.legs[stop])} from ${this.name(stop - 1)}` : "start",
+      total: withUnit(this.totals[stop]),
+    };
+  }
+}
+
+function numberFormat(legs) {
+  if (legs.every(Number.isInteger)) return new Intl.NumberFormat("en");
+  const typical = Float64Array.from(legs, Math.abs).sort()[legs.length >> 1];
+  const decimals = Math.min(Math.max(LEG_DIGITS - 1 - Math.floor(Math.log10(typical)), 1), 20); // Intl's limit.
+  return new Intl.NumberFormat("en", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
