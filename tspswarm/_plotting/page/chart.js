@@ -1,9 +1,11 @@
 // Fills the chart that chart.py set up, and keeps its detail in step with the view.
 
-const MOST_DOTS = 5000; // More in view than this hide the line, and no pointer could tell them apart.
+const MOST_DOTS = 5000; // More in view than this hide the line.
 const MOST_NAMES = 60; // With more stops in view, names hide the route.
 const NAME_LETTERS = 24; // A longer name is cut short in the picture; the tooltip has all of it.
 const NAME_PIXELS = 15; // The height of a line of text.
+const NAME_GAP = 7; // Pixels from a stop to its name, which clear the dot.
+const ARROW_PIXELS = 4.5; // Half an arrowhead's length: a little more than a dot's radius.
 const ARROW_CELL = 90; // One arrow to a square of this many pixels shows the direction without clutter.
 const ARROW_LEG = 22; // Pixels. On a shorter leg the arrow would touch the dots.
 const MARGIN = 1.15; // Room around the route for its markers and names.
@@ -50,16 +52,18 @@ class Chart {
     return (this.plot.x_range.end - this.plot.x_range.start) / this.plot.inner_width;
   }
 
-  // The whole route, which is also where the reset button leads.
+  // The whole route.
   fit() {
     const [x, y] = this.bounds;
     const { inner_width: width, inner_height: height } = this.plot;
     if (!(width > 0 && height > 0)) return;
     this.wholeScale = MARGIN * Math.max(x.span / width, y.span / height) || 1;
     this.look(x.middle, y.middle, this.wholeScale);
-    for (const range of [this.plot.x_range, this.plot.y_range]) {
-      range.setv({ reset_start: range.start, reset_end: range.end });
-    }
+  }
+
+  zoom(factor) {
+    const middle = ({ start, end }) => (start + end) / 2;
+    this.look(middle(this.plot.x_range), middle(this.plot.y_range), this.scale / factor);
   }
 
   look(x, y, scale) {
@@ -103,7 +107,8 @@ class Chart {
     document.getElementById("crowded").hidden = !this.crowded;
     const spacing = Math.min(this.plot.inner_width, this.plot.inner_height) / Math.sqrt(stops.length);
     this.part("line").glyph.line_width = spacing > 20 ? 2 : 1;
-    this.drawStops(this.crowded ? [] : stops, Math.min(7, 2 + spacing / 10));
+    const dots = this.crowded ? [] : stops;
+    this.mark("stops", dots, { size: dots.map(() => Math.min(7, 2 + spacing / 10)) });
     this.drawNames(stops.length > MOST_NAMES ? [] : stops);
     this.drawArrows();
     if (this.globe) {
@@ -112,30 +117,28 @@ class Chart {
     }
   }
 
-  drawStops(stops, size) {
-    const tips = stops.map((stop) => this.tour.tooltip(stop));
-    const columns = ["name", "place", "leg", "total"].map((key) => [key, tips.map((tip) => tip[key])]);
-    this.mark("stops", stops, { size: stops.map(() => size), ...Object.fromEntries(columns) });
-  }
-
-  // A name that would cover an earlier one is left out, until the viewer zooms in.
+  // A name goes to the right of its stop, or else to the left. With no room on either side it waits for a closer view.
   drawNames(stops) {
     const placed = [];
+    const apart = (a, b) => a.right < b.left || a.left > b.right || Math.abs(a.y - b.y) > NAME_PIXELS;
+    const fits = (box) => box.left > 0 && box.right < this.plot.inner_width && placed.every((other) => apart(box, other));
     for (const stop of stops) {
       const letters = [...this.tour.name(stop)];
       const text = letters.slice(0, NAME_LETTERS).join("") + (letters.length > NAME_LETTERS ? "…" : "");
-      const [left, bottom] = [this.tour.x[stop] / this.scale, this.tour.y[stop] / this.scale];
-      const right = left + this.pen.measureText(`${text} `).width;
-      const apart = (other) => right < other.left || left > other.right || Math.abs(bottom - other.bottom) > NAME_PIXELS;
-      if (placed.every(apart)) placed.push({ stop, text, left, right, bottom });
+      const width = this.pen.measureText(text).width;
+      const [x, y] = [(this.tour.x[stop] - this.plot.x_range.start) / this.scale, this.tour.y[stop] / this.scale];
+      const sides = [NAME_GAP, -NAME_GAP - width].map((offset) => ({ offset, y, left: x + offset, right: x + offset + width }));
+      const box = sides.find(fits);
+      if (box) placed.push({ stop, text, ...box });
     }
-    this.mark("names", placed.map(({ stop }) => stop), { text: placed.map(({ text }) => text) });
+    const column = (key) => placed.map((name) => name[key]);
+    this.mark("names", column("stop"), { text: column("text"), offset: column("offset") });
   }
 
   drawArrows() {
     const { x, y } = this.line;
     const scale = this.scale;
-    const arrows = { x: [], y: [], angle: [] };
+    const arrows = { x: [], y: [] };
     const taken = new Set();
     for (let i = 1; i < x.length; i++) {
       const [dx, dy] = [x[i] - x[i - 1], y[i] - y[i - 1]];
@@ -144,9 +147,10 @@ class Chart {
       const cell = `${Math.floor(midX / scale / ARROW_CELL)} ${Math.floor(midY / scale / ARROW_CELL)}`;
       if (taken.has(cell)) continue;
       taken.add(cell);
-      arrows.x.push(midX);
-      arrows.y.push(midY);
-      arrows.angle.push(Math.atan2(dy, dx) - Math.PI / 2); // Bokeh's triangle points up.
+      // From one barb to the tip to the other barb; NaN lifts the pen.
+      const [u, v] = [dx, dy].map((step) => (step / Math.hypot(dx, dy)) * ARROW_PIXELS * scale);
+      arrows.x.push(midX - u - v, midX + u, midX - u + v, NaN);
+      arrows.y.push(midY - v + u, midY + v, midY - v - u, NaN);
     }
     this.part("arrows").data = arrows;
   }

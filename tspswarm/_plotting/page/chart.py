@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from bokeh.core.properties import value
 from bokeh.embed import json_item
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, Range1d, WheelZoomTool, WMTSTileSource
+from bokeh.models import ColumnDataSource, FixedTicker, Range1d, WheelZoomTool, WMTSTileSource
 from bokeh.plotting import figure
 from bokeh.resources import Resources
 
@@ -11,7 +12,6 @@ from tspswarm._plotting.style import BLUE, GREEN, RED
 
 TILES = "https://tile.openstreetmap.org/{Z}/{X}/{Y}.png"
 _DEEPEST_TILES = 19  # OpenStreetMap draws no closer zoom.
-_TOOLTIPS = [("Name", "@name"), ("Stop", "@place"), ("Leg", "@leg"), ("So far", "@total")]
 
 
 def bokeh_script() -> str:
@@ -26,11 +26,11 @@ def empty_chart(*, geographic: bool, axes: bool) -> Any:
         x_range=Range1d(),
         y_range=Range1d(),
         sizing_mode="stretch_both",
-        tools=["pan", zoom, "zoom_in", "zoom_out", "reset"],
-        toolbar_location="above",
+        tools=["pan", zoom],
+        toolbar_location=None,
         lod_threshold=None,  # Bokeh's coarse drawing during a drag would join stops that are not neighbours.
     )
-    chart.toolbar.update(logo=None, active_scroll=zoom)
+    chart.toolbar.active_scroll = zoom
     chart.axis.visible = chart.grid.visible = axes
     chart.yaxis.major_label_orientation = "parallel"  # Labels of changing width would resize the picture.
     if geographic:
@@ -54,14 +54,11 @@ def _add_route(chart: Any) -> None:
         return ColumnDataSource({column: [] for column in ("x", "y", *columns)}, name=name)
 
     chart.line(x="x", y="y", source=source("route"), name="line", color=BLUE, line_join="bevel")
-    chart.scatter(source=source("arrows", "angle"), marker="triangle", angle="angle", size=10, color=BLUE)
-    stops = source("stops", "name", "place", "leg", "total", "size")
-    chart.scatter(source=stops, size="size", color="#333333", line_color=None)
+    chart.line(x="x", y="y", source=source("arrows"), color=BLUE, line_width=2)
+    chart.scatter(source=source("stops", "size"), size="size", color="#333333", line_color=None)
     chart.scatter(source=source("end"), marker="square", size=11, color=GREEN)
     chart.scatter(source=source("start"), marker="star", size=18, color=RED)
     chart.scatter(source=source("chosen"), size=24, fill_color=None, line_color=RED, line_width=2)
-    font = {"text_font": "sans-serif", "text_font_size": "12px", "text_color": "#222222"}
-    chart.text(source=source("names", "text"), x_offset=7, y_offset=-4, **font)
-    # Unseen discs, larger than the dots, are what a pointer or a finger has to hit.
-    targets = chart.scatter(source=stops, size=18, fill_color=None, line_color=None)
-    chart.add_tools(HoverTool(renderers=[targets], tooltips=_TOOLTIPS, limit=1, visible=False))
+    font = {"text_font": value("sans-serif"), "text_font_size": "12px", "text_color": "#222222"}
+    backing = {"background_fill_color": "white", "background_fill_alpha": 0.7}
+    chart.text(source=source("names", "text", "offset"), x_offset="offset", y_offset=-5, **font, **backing)

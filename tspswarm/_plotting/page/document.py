@@ -17,7 +17,7 @@ from tspswarm._problem.problem import Problem, summary_of
 from tspswarm._problem.solution import Solution, verdict_of
 
 _MOST_CITIES = 500_000  # The list's rows are 28 pixels high, and Firefox scrolls through 17 million at most.
-_SCRIPTS = ("tour.js", "globe.js", "chart.js", "list.js", "page.js")
+_SCRIPTS = ("tour.js", "globe.js", "chart.js", "tooltip.js", "list.js", "page.js")
 
 
 @dataclass(frozen=True)

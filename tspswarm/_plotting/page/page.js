@@ -1,4 +1,4 @@
-// Wires the slider and the switch to the chart and the list.
+// Wires the controls to the chart and the list.
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
@@ -25,8 +25,12 @@ element("streets").addEventListener("change", ({ target }) => {
   chart.showStreets(target.checked);
   element("credit").hidden = !target.checked;
 });
+element("closer").addEventListener("click", () => chart.zoom(2));
+element("farther").addEventListener("click", () => chart.zoom(1 / 2));
+element("whole").addEventListener("click", () => chart.fit());
 element("search").hidden = data.tours.length === 1;
 element("end-key").hidden = !data.open;
 element("streets-switch").hidden = !data.globe;
 if (data.unit) element("total-heading").append(`,${data.unit}`);
 showTour(slider.valueAsNumber);
+followPointer(chart, view);

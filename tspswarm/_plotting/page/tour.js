@@ -20,6 +20,16 @@ class Tour {
     return this.data.names[this.cities[stop]];
   }
 
+  // The stop nearest to a point, or null if none is within reach.
+  nearest(x, y, reach) {
+    let [best, least] = [null, reach ** 2];
+    for (let i = 0; i < this.data.names.length; i++) {
+      const square = (this.x[i] - x) ** 2 + (this.y[i] - y) ** 2;
+      if (square < least) [best, least] = [i, square];
+    }
+    return best;
+  }
+
   distance(value) {
     return Number.isFinite(value) ? this.numbers.format(value) : "no road";
   }
@@ -32,12 +42,12 @@ class Tour {
 
   tooltip(stop) {
     const withUnit = (value) => this.distance(value) + (Number.isFinite(value) ? this.data.unit : "");
-    return {
-      name: this.name(stop),
-      place: `${stop + 1} of ${this.data.names.length}`,
-      leg: stop ? `${withUnit(this.legs[stop])} from ${this.name(stop - 1)}` : "start",
-      total: withUnit(this.totals[stop]),
-    };
+    const place = `Stop ${stop + 1} of ${this.data.names.length}`;
+    // The only leg that arrives at the start is the return.
+    const arrival = stop || (this.data.open ? 0 : this.cities.length - 1);
+    const leg = arrival ? [`${withUnit(this.legs[arrival])} from ${this.name(arrival - 1)}`] : [];
+    if (stop === 0) return [this.name(stop), `${place}, the start`, ...leg.map((text) => `Return: ${text}`)];
+    return [this.name(stop), place, `Leg: ${leg}`, `So far: ${withUnit(this.totals[stop])}`];
   }
 }
 
