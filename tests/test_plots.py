@@ -1,4 +1,5 @@
 import io
+import itertools
 import warnings
 
 import matplotlib.pyplot as plt
@@ -39,6 +40,22 @@ def test_a_matrix_gets_a_layout_arrows_and_literal_names():
     assert "layout" in ax.get_xlabel()
     assert np.linalg.norm(xy[0] - xy[1]) < np.linalg.norm(xy[0] - xy[3])
     assert [text.get_text() for text in ax.texts] == [""] * 4 + ["$x^$", "=1+1", "_c", "d"]
+
+
+def test_names_move_apart_and_those_with_no_room_wait_for_a_closer_view():
+    def shown():
+        ax.figure.canvas.draw()
+        boxes = {text.get_text(): text.get_window_extent() for text in ax.texts if text.get_visible()}
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes.values(), 2))
+        assert all(ax.bbox.contains(*corner) for box in boxes.values() for corner in box.corners())
+        return set(boxes)
+
+    village = {f"house {i}": (i % 3, i // 3) for i in range(9)}
+    places = village | {"twin town": (900, 900), "its neighbour": (901, 900), "a far farm to the east": (2000, 500)}
+    ax = ts.plot_tour(ts.solve(ts.Problem.from_coordinates(list(places.values()), labels=places)))
+    assert {"house 0", *places.keys() - village.keys()} < shown() < set(places)
+    ax.set(xlim=(-1, 3), ylim=(-1, 3))
+    assert shown() == set(village)
 
 
 def test_chinese_names_get_a_font_or_one_hint(cli, inputs):

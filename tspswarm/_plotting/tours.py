@@ -11,9 +11,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from tspswarm._core.arrays import Floats, Ints
-from tspswarm._core.display import plain
 from tspswarm._core.errors import InputError
 from tspswarm._plotting import style
+from tspswarm._plotting.names import draw_names
 from tspswarm._plotting.positions import caveat_of, positions
 from tspswarm._problem.geography import degrees_of
 from tspswarm._problem.problem import Problem
@@ -23,7 +23,7 @@ _FEW = 30
 
 
 def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None = None) -> Axes:
-    """Draw a route. Cities are named if there are few, or as `labels` says."""
+    """Draw a route. Cities are named if there are few, or as `labels` says; a name with no room is left out."""
     check_solution(solution)
     ax, problem, stops = style.axes_or_new(ax, (6, 6)), solution.problem, stops_of(solution)
     xy = draw_cities(ax, problem)
@@ -34,9 +34,7 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
     if solution.open or not problem.symmetric:
         _draw_arrows(ax, xy[stops])
     if len(problem) <= _FEW if labels is None else labels:
-        text = style.literal(problem.labels)
-        for name, point in zip(problem.labels, xy, strict=True):
-            ax.annotate(plain(name), tuple(point), xytext=(5, 4), textcoords="offset points", fontsize=8, **text)
+        draw_names(ax, problem.labels, xy, stops)
         ax.margins(0.1)
     style.legend(ax, marks, ["start", "end"][: len(marks)], ncols=2, **_below(ax))
     method = textwrap.wrap(solution.method, 48)
