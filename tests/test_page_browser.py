@@ -230,4 +230,7 @@ def test_100_000_cities_keep_every_stop_within_reach(viewer):
     expect(tab.locator("#crowded")).to_be_hidden()
     viewer.settle()
     assert len(viewer.rows()) < 50
+    legs = np.hypot(*np.diff(viewer.drawn("route"), axis=0).T)
+    assert len(legs) < 1000
+    assert set(legs[np.isfinite(legs)]) == {1}
     assert viewer.hover(points[-1])[1::2] == ["Stop 100000 of 100000", "So far: 99,999"]

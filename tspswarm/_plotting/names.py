@@ -14,7 +14,9 @@ from tspswarm._plotting import style
 
 # The eight positions of map labelling, the most readable first: corners, then sides.
 _SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1)])
-_GAPS = 6 * _SIDES / np.hypot(*_SIDES.T)[:, None]  # Points from a city to its name, which clear the start's star.
+_GAP = 6.0  # Points from a city to its name, which clear the start's star.
+_GAPS = _GAP * _SIDES / np.hypot(*_SIDES.T)[:, None]
+_DOT = 2.25  # The radius of a city's dot, in points. No name may cover one.
 _SPACE = 1.5  # Points between two names, so that they do not read as one.
 _ROUTE_SAMPLES = 2000  # Points along the route that names try to avoid: a few to each name's height, for 30 cities.
 
@@ -50,17 +52,20 @@ class _Placement(Artist):
             size = name.get_window_extent(renderer).size / point
             corners = city + _GAPS + size * (_SIDES - 1) / 2
             boxes = np.stack((corners, corners + size), axis=1)
-            free = [box for box in boxes if _within(box, frame) == 2 and not _touches(box, taken)]
+            near = cities[(abs(cities - city) < size + 3 * _GAP).all(axis=1)]
+            inside = [box for box in boxes if _within(box, frame) == 2]
+            free = [box for box in inside if not _touches(box, taken) and not _within(near, box, _DOT)]
             name.set_visible(bool(free))
             if free:
-                best = min(free, key=lambda box: (_within(cities, box), _within(route, box)))
+                # Best is a side where no other city could be taken for the name's, and then one off the route.
+                best = min(free, key=lambda box: (_within(near, box, 1.1 * _GAP), _within(route, box)))
                 name.set_position(tuple(best[0] - city))
                 taken = np.concatenate((taken, [best]))
 
 
-def _within(points: Floats, box: Floats) -> int:
+def _within(points: Floats, box: Floats, margin: float = 0.0) -> int:
     """How many points lie in a box, which is its lower left and its upper right corner."""
-    return int(((box[0] <= points) & (points <= box[1])).all(axis=1).sum())
+    return int(((box[0] - margin <= points) & (points <= box[1] + margin)).all(axis=1).sum())
 
 
 def _touches(box: Floats, others: Floats) -> bool:

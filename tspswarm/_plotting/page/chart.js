@@ -32,7 +32,6 @@ class Chart {
   show(tour) {
     this.tour = tour;
     this.line = this.globe ? this.globe.line(tour) : { x: tour.x, y: tour.y };
-    this.part("route").data = this.line;
     this.mark("start", [0]);
     this.mark("end", tour.data.open ? [tour.x.length - 1] : []);
     this.mark("chosen", []);
@@ -107,6 +106,7 @@ class Chart {
     document.getElementById("crowded").hidden = !this.crowded;
     const spacing = Math.min(this.plot.inner_width, this.plot.inner_height) / Math.sqrt(stops.length);
     this.part("line").glyph.line_width = spacing > 20 ? 2 : 1;
+    this.drawLine();
     const dots = this.crowded ? [] : stops;
     this.mark("stops", dots, { size: dots.map(() => Math.min(7, 2 + spacing / 10)) });
     this.drawNames(stops.length > MOST_NAMES ? [] : stops);
@@ -115,6 +115,28 @@ class Chart {
       this.drawGrid("meridians", "longitude", this.globe.meridians(this.plot.x_range, this.plot.inner_width));
       this.drawGrid("parallels", "latitude", this.globe.parallels(this.plot.y_range, this.plot.inner_height));
     }
+  }
+
+  // Only the legs near the view, which keeps a close look at a long route quick. A drag may outrun a frame.
+  drawLine() {
+    const { x, y } = this.line;
+    const doubled = ({ start, end }) => ({ low: start - (end - start) / 2, high: end + (end - start) / 2 });
+    const [across, up] = [doubled(this.plot.x_range), doubled(this.plot.y_range)];
+    const misses = ({ low, high }, a, b) => Math.max(a, b) < low || Math.min(a, b) > high;
+    const near = { x: [], y: [] };
+    const add = (px, py) => {
+      near.x.push(px);
+      near.y.push(py);
+    };
+    let last = null;
+    for (let i = 1; i < x.length; i++) {
+      if (misses(across, x[i - 1], x[i]) || misses(up, y[i - 1], y[i])) continue;
+      if (last !== null && last !== i - 1) add(NaN, NaN); // Lifts the pen.
+      if (last !== i - 1) add(x[i - 1], y[i - 1]);
+      add(x[i], y[i]);
+      last = i;
+    }
+    this.part("route").data = near;
   }
 
   // A name goes to the right of its stop, or else to the left. With no room on either side it waits for a closer view.
