@@ -18,7 +18,7 @@ from tspswarm._plotting.page import chart
 NAMES = ["chromium", "chromium-browser", "google-chrome"]
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH, and CHROMIUM does not name it")
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=30_000)  # Milliseconds; generous, for a busy machine.
 
 PACIFIC = {"Suva": (-18.1, 178.4), "Apia": (-13.8, -171.8), "Tonga": (-21.1, -175.2), "Auckland": (-36.8, 174.8)}
 
@@ -81,7 +81,7 @@ class Viewer:
 
 @pytest.fixture
 def viewer(browser, tmp_path):
-    viewer = Viewer(browser.new_page(viewport={"width": 1100, "height": 700}), tmp_path / "route.html")
+    viewer = Viewer(browser.new_page(viewport={"width": 1100, "height": 700}, has_touch=True), tmp_path / "route.html")
     yield viewer
     viewer.tab.close()
     assert (viewer.complaints, viewer.requests) == ([], [])
@@ -102,6 +102,8 @@ def test_hover_list_start_and_direction(viewer):
     assert np.sign(tip - (barb + other) / 2).tolist() == [1, 0]
     viewer.tab.mouse.move(*viewer.pixel((10, 20)))
     expect(viewer.tab.get_by_role("tooltip")).to_be_hidden()
+    viewer.tab.touchscreen.tap(*viewer.pixel((30, 0)))
+    expect(viewer.tab.get_by_role("tooltip")).to_contain_text("Leg: 30 from a")
 
 
 def test_the_slider_changes_the_line_the_list_and_the_label(viewer):

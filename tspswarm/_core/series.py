@@ -30,7 +30,7 @@ def sin_turns(turns: float) -> float:
 
 @inline_kernel
 def small_exp(x: float) -> float:
-    """exp(x) to full precision for |x| <= 0.01."""
+    """exp(x) to full precision for `|x| <= 0.01`."""
     return 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
 
 

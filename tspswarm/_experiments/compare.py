@@ -67,7 +67,7 @@ def compare(
         No budget applies to that.
     jobs: local processes. scheduler: the address of a Dask scheduler, or a client, to use instead.
     out: a folder that stores each run as it ends. The same call resumes; more runs, problems or algorithms
-        extend it.
+    extend it.
 
     Values depend on the seed alone, unless there is a time limit. Ctrl-C returns the finished runs.
     """

@@ -52,9 +52,9 @@ def solve(
     """Find a short route through a `Problem`, or through anything that `load` takes.
 
     refine: "none" runs the optimizer on random keys alone; "local" improves each of its tours by 2-opt and
-        Or-opt; "full" follows a short run of that with the tour engine.
+    Or-opt; "full" follows a short run of that with the tour engine.
     decoder: how keys become a tour: "sort", "insertion", "greedy", "nearest", or your function from one key for
-        each city to a permutation of their indices.
+    each city to a permutation of their indices.
     key_order: "shuffled" deals the keys to the cities by the seed; with "file", the input's order breaks ties.
     time_limit, target: end the whole search. iterations, evaluations, population: size the optimizer's stage.
     open, start, end: a path instead of a round trip, and its ends by label. `start` alone turns a round trip.

@@ -38,7 +38,7 @@ def best_of_both(search: Search, x: Floats, f: Floats, rivals: Floats) -> tuple[
 
 @inline_kernel
 def sine_cosine_step(base: np.uint64, draw: int, a: float, guide: float, x: float) -> float:
-    """a h(2 pi U) |2U G - x|, with h sine or cosine at even odds. It reads three draws from `draw` on."""
+    """`a h(2 pi U) |2U G - x|`, with h sine or cosine at even odds. It reads three draws from `draw` on."""
     wave = cos_turns(ahead(base, draw) - (0.25 if ahead(base, draw + 1) < 0.5 else 0.0))
     return a * wave * abs(2.0 * ahead(base, draw + 2) * guide - x)
 
