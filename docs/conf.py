@@ -26,6 +26,7 @@ napoleon_use_rtype = False
 
 html_theme = "furo"
 html_title = f"tspswarm {release}"
+html_show_search_summary = False  # A site opened from disk may not fetch the pages to quote them.
 html_show_copyright = html_copy_source = False
 
 

@@ -43,13 +43,13 @@ class _Placement(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         assert self.axes is not None
-        point = renderer.points_to_pixels(1.0)
+        point = np.asarray(renderer.points_to_pixels(1.0))
         cities, route = (self.axes.transData.transform(xy) / point for xy in (self.cities, self.route))
         frame = self.axes.bbox.get_points() / point
         taken = np.empty((0, 2, 2))
         for name, city in zip(self.names, cities, strict=True):
             name.set_visible(True)  # A hidden text has no size.
-            size = name.get_window_extent(renderer).size / point
+            size = np.array(name.get_window_extent(renderer).size) / point
             corners = city + _GAPS + size * (_SIDES - 1) / 2
             boxes = np.stack((corners, corners + size), axis=1)
             near = cities[(abs(cities - city) < size + 3 * _GAP).all(axis=1)]

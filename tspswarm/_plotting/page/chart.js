@@ -143,14 +143,15 @@ class Chart {
   drawNames(stops) {
     const placed = [];
     const apart = (a, b) => a.right < b.left || a.left > b.right || Math.abs(a.y - b.y) > NAME_PIXELS;
-    const fits = (box) => box.left > 0 && box.right < this.plot.inner_width && placed.every((other) => apart(box, other));
+    const inside = (box) => box.left > 0 && box.right < this.plot.inner_width;
+    const fits = (box) => inside(box) && placed.every((other) => apart(box, other));
     for (const stop of stops) {
       const letters = [...this.tour.name(stop)];
       const text = letters.slice(0, NAME_LETTERS).join("") + (letters.length > NAME_LETTERS ? "…" : "");
       const width = this.pen.measureText(text).width;
       const [x, y] = [(this.tour.x[stop] - this.plot.x_range.start) / this.scale, this.tour.y[stop] / this.scale];
-      const sides = [NAME_GAP, -NAME_GAP - width].map((offset) => ({ offset, y, left: x + offset, right: x + offset + width }));
-      const box = sides.find(fits);
+      const boxAt = (offset) => ({ offset, y, left: x + offset, right: x + offset + width });
+      const box = [NAME_GAP, -NAME_GAP - width].map(boxAt).find(fits);
       if (box) placed.push({ stop, text, ...box });
     }
     const column = (key) => placed.map((name) => name[key]);

@@ -36,7 +36,7 @@ def empty_chart(*, geographic: bool, axes: bool) -> Any:
     if geographic:
         _add_map(chart)
     _add_route(chart)
-    return json_item(chart, "chart")
+    return json_item(chart)
 
 
 def _add_map(chart: Any) -> None:

@@ -94,4 +94,4 @@ def check_page(problem: Problem) -> None:
 
 
 def _asset(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text("utf-8")
+    return resources.files("tspswarm._plotting.page").joinpath(name).read_text("utf-8")

@@ -2,7 +2,9 @@
 
 const TICK_PIXELS = 90; // Room for a label such as 179.995°W.
 // Degrees between grid lines. Those above 10 divide 180, so that the date line has one.
-const TICK_STEPS = [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1].flatMap((step) => [step, 2 * step, 5 * step]).concat(10, 20, 30, 60);
+const TICK_STEPS = [1e-5, 1e-4, 1e-3, 0.01, 0.1, 1]
+  .flatMap((step) => [step, 2 * step, 5 * step])
+  .concat(10, 20, 30, 60);
 const RADIAN = 180 / Math.PI;
 
 class Globe {

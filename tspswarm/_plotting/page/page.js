@@ -2,7 +2,7 @@
 
 const element = (id) => document.getElementById(id);
 const data = JSON.parse(element("data").textContent);
-const [view] = (await Bokeh.embed.embed_item(data.chart)).roots;
+const [view] = (await Bokeh.embed.embed_item(data.chart, "chart")).roots;
 await view.ready;
 const chart = new Chart(view.model, data);
 const list = new StopList((stop) => chart.choose(stop));
