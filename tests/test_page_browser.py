@@ -109,9 +109,10 @@ def test_hover_list_start_and_direction(viewer):
 def test_the_slider_changes_the_line_the_list_and_the_label(viewer):
     solution = ts.solve("eil51", seed=1)
     tab = viewer.open(solution)
-    assert tab.text_content("#stage").endswith("length 426")
+    assert tab.text_content("#stage").endswith(f"length {solution.length}")
     tab.press("#slider", "Home")
     stage, tour = solution._snapshots[0]
+    assert solution.problem.tour_length(tour) > solution.length
     assert tab.text_content("#stage").endswith(f": {stage}, length {solution.problem.tour_length(tour)}")
     assert (viewer.drawn("route") == solution.problem.coordinates[[*tour, tour[0]]]).all()
     tab.eval_on_selector("#list", "list => list.scrollTop = 1e6")
@@ -210,6 +211,7 @@ def test_the_street_map_waits_for_its_switch(tile_server, viewer):
 @pytest.mark.parametrize("source", [[(5, 5)], np.where(np.roll(np.eye(9), 1, axis=1), 1, np.inf)], ids=["one", "roads"])
 def test_one_city_and_a_matrix_with_missing_roads(viewer, source):
     solution = ts.solve(source, seed=1)
+    solution = dataclasses.replace(solution, _snapshots=(("backwards", solution.tour[::-1]), *solution._snapshots))
     tab = viewer.open(solution)
     assert viewer.hover(viewer.drawn("start")[0])[1] == f"Stop 1 of {len(source)}, the start"
     assert viewer.rows()[-1][-1] == str(int(solution.length))
