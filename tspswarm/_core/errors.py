@@ -8,7 +8,17 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file, option or argument cannot be used. The message names the cause."""
+    """A file, option or argument cannot be used. It is a `ValueError`, and its message names the cause.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> try:
+    ...     ts.solve("eil51", time_limit=-1)
+    ... except ts.InputError as error:
+    ...     print(error)
+    time_limit must be above zero, not -1.
+    """
 
     __module__ = "tspswarm"
 

@@ -11,10 +11,30 @@ from tspswarm._core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Progress:
-    """What a callback receives. `share` is the part of the budget spent, or None if that is unknown.
+    """What a callback receives.
 
-    `lower_bound` is the best proved so far, and `open_nodes` counts the subproblems that a proof has yet to settle.
-    Under `minimize`, `x` is a copy of the best point so far, and `best` is infinite until a point is feasible.
+    Attributes
+    ----------
+    stage : str
+        The stage at work.
+    iteration, evaluations, seconds
+        The work done so far.
+    best : float
+        The best value so far. Under `minimize` it is infinite until a point is feasible.
+    share : float or None
+        The part of the budget spent, if that is known.
+    lower_bound : float or None
+        The best proved so far.
+    open_nodes : int or None
+        The subproblems that a proof has yet to settle.
+    x : ndarray or None
+        Under `minimize`, a copy of the best point so far.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.minimize("f1", callback=lambda progress: progress.iteration == 3).nit
+    3
     """
 
     stage: str
@@ -42,7 +62,23 @@ def asks_to_stop(callback: Callback, progress: Progress) -> bool:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """The best value so far: one entry for the start, one for each iteration, one for each later gain."""
+    """The best value so far: one entry for the start, one for each iteration, one for each later gain.
+
+    Attributes
+    ----------
+    iteration, evaluations, seconds : ndarray
+        The work done until each entry.
+    best : ndarray
+        The best value until then.
+    diversity : ndarray or None
+        The population's spread, if it was recorded.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.minimize("f1", iterations=3).history.iteration.tolist()
+    [0, 1, 2, 3]
+    """
 
     iteration: Ints
     evaluations: Ints
@@ -52,7 +88,25 @@ class History:
 
     @classmethod
     def from_rows(cls, rows: object, diversity: object = None) -> Self:
-        """Build from (iteration, evaluations, seconds, best) rows, flat or nested."""
+        """Build a history from a record of your own.
+
+        Parameters
+        ----------
+        rows : array_like
+            Rows of (iteration, evaluations, seconds, best), flat or nested.
+        diversity : array_like, optional
+            The population's spread at each row.
+
+        Returns
+        -------
+        History
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.History.from_rows([(0, 30, 0.1, 9.0), (1, 60, 0.2, 4.0)])
+        History(2 entries, best 9 to 4)
+        """
         iteration, evaluations, seconds, best = np.array(rows, float).reshape(-1, 4).T
         spread = None if diversity is None else np.array(diversity, float)
         return cls(iteration.astype(np.int64), evaluations.astype(np.int64), seconds, best, spread)

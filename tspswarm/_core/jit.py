@@ -25,17 +25,70 @@ _stamps: dict[str, str] = {}
 
 
 def kernel(function: F) -> F:
-    """Compile a function with numba. tspswarm's own are cached on disk where that is possible."""
+    """Compile a function with numba. tspswarm's own are cached on disk where that is possible.
+
+    Parameters
+    ----------
+    function : callable
+        In the Python that numba compiles.
+
+    Returns
+    -------
+    callable
+        It compiles at its first call, and checks no bounds.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.kernel(lambda count: np.ones(count))(2).tolist()
+    [1.0, 1.0]
+    """
     return _cached(function)
 
 
 def lean_kernel(function: F) -> F:
-    """As `kernel`, for code that allocates nothing. Skipping reference counts makes it much faster."""
+    """As `kernel`, for code that allocates nothing. Skipping reference counts makes it much faster.
+
+    Parameters
+    ----------
+    function : callable
+        In the Python that numba compiles.
+
+    Returns
+    -------
+    callable
+        It compiles at its first call, and checks no bounds.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.lean_kernel(lambda x: x[0] + x[1])(np.ones(2))
+    2.0
+    """
     return _cached(function, **internals.NO_REFERENCE_COUNTS)
 
 
 def inline_kernel(function: F) -> F:
-    """As `lean_kernel`, for a small function that other kernels call in their hot loops."""
+    """As `lean_kernel`, for a small function that other kernels call in their hot loops.
+
+    Parameters
+    ----------
+    function : callable
+        In the Python that numba compiles.
+
+    Returns
+    -------
+    callable
+        It compiles at its first call, and checks no bounds.
+
+    Examples
+    --------
+    >>> from tspswarm import toolkit
+    >>> toolkit.inline_kernel(lambda x: x * x)(3.0)
+    9.0
+    """
     compiled = _cached(function, forceinline=True, **internals.NO_REFERENCE_COUNTS)
     internals.share_specialisations(compiled)
     return compiled

@@ -13,7 +13,23 @@ _SINE = tuple((-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for
 
 @inline_kernel
 def cos_turns(turns: float) -> float:
-    """cos(2 pi turns), to within 1e-15."""
+    """cos(2 pi turns), to within 1e-15.
+
+    Parameters
+    ----------
+    turns : float
+        The angle, as a share of the circle.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from tspswarm import toolkit
+    >>> round(toolkit.cos_turns(0.5), 12)
+    -1.0
+    """
     r = turns - np.rint(turns)
     s = r * r
     c = _SINE
@@ -24,13 +40,45 @@ def cos_turns(turns: float) -> float:
 
 @inline_kernel
 def sin_turns(turns: float) -> float:
-    """sin(2 pi turns), to within 1e-15."""
+    """sin(2 pi turns), to within 1e-15.
+
+    Parameters
+    ----------
+    turns : float
+        The angle, as a share of the circle.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from tspswarm import toolkit
+    >>> round(toolkit.sin_turns(0.25), 12)
+    1.0
+    """
     return cos_turns(turns - 0.25)
 
 
 @inline_kernel
 def small_exp(x: float) -> float:
-    """exp(x) to full precision for `|x| <= 0.01`."""
+    """The exponential function near zero, to full precision.
+
+    Parameters
+    ----------
+    x : float
+        From -0.01 to 0.01.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from tspswarm import toolkit
+    >>> round(toolkit.small_exp(0.01), 8)
+    1.01005017
+    """
     return 1.0 + x * (1.0 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
 
 
@@ -48,7 +96,27 @@ def log(x: float) -> float:
 
 @kernel
 def row_sums(x: Floats, count: int) -> Floats:
-    """Of the first `count` rows, four at a time, so that no sum waits for its last addition."""
+    """Sum rows four at a time, so that no sum waits for its last addition.
+
+    Parameters
+    ----------
+    x : ndarray
+        Two-dimensional.
+    count : int
+        How many rows to sum, from the first.
+
+    Returns
+    -------
+    ndarray
+        Only its first `count` entries are sums.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.row_sums(np.ones((5, 3)), 2)[:2].tolist()
+    [3.0, 3.0]
+    """
     sums = np.empty(count + 3)
     for i in range(0, count, 4):
         second, third, fourth = min(i + 1, count - 1), min(i + 2, count - 1), min(i + 3, count - 1)

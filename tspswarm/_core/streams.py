@@ -54,46 +54,174 @@ def _hash(z: np.uint64) -> float:
 
 @inline_kernel
 def uniform(stream: Array) -> float:
-    """One draw from the open interval (0, 1)."""
+    """One draw from the open interval (0, 1).
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> 0 < toolkit.uniform(np.ones(1, np.uint64)) < 1
+    True
+    """
     stream[0] += _STEP
     return _hash(stream[0])
 
 
 @inline_kernel
 def below(stream: Array, count: int) -> int:
-    """A whole number from 0 to `count - 1`."""
+    """Draw a whole number.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    count : int
+        How many to choose from.
+
+    Returns
+    -------
+    int
+        From 0 to `count - 1`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.below(np.ones(1, np.uint64), 6) in range(6)
+    True
+    """
     return int(uniform(stream) * count)
 
 
 @inline_kernel
 def normal(stream: Array) -> float:
-    """One standard normal draw, by Box and Muller's transform."""
+    """One standard normal draw, by Box and Muller's transform.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> draw = toolkit.normal(np.ones(1, np.uint64))
+    """
     radius = math.sqrt(-2.0 * math.log(uniform(stream)))
     return radius * cos_turns(uniform(stream))
 
 
 @inline_kernel
 def student(stream: Array, freedom: float) -> float:
-    """Student's t, by Bailey's (1994) analogue of Box and Muller."""
+    """Student's t, by Bailey's (1994) analogue of Box and Muller.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    freedom : float
+        The degrees of freedom.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> draw = toolkit.student(np.ones(1, np.uint64), 3.0)
+    """
     radius = math.sqrt(freedom * math.expm1(-2.0 / freedom * math.log(uniform(stream))))
     return radius * cos_turns(uniform(stream))
 
 
 @inline_kernel
 def levy(stream: Array) -> float:
-    """A Levy step with beta = 1.5, by Mantegna's method."""
+    """A Levy step with beta = 1.5, by Mantegna's method.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> step = toolkit.levy(np.ones(1, np.uint64))
+    """
     return 0.6966 * normal(stream) / abs(normal(stream)) ** (1 / 1.5)
 
 
 @inline_kernel
 def ahead(base: np.uint64, steps: int) -> float:
-    """The draw that follows `steps` others, from the state that `reserve` returned."""
+    """Read one of the draws that `reserve` set aside.
+
+    Parameters
+    ----------
+    base : uint64
+        What `reserve` returned.
+    steps : int
+        Which draw, from 0.
+
+    Returns
+    -------
+    float
+        In (0, 1).
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> base = np.uint64(toolkit.reserve(np.ones(1, np.uint64), 2))
+    >>> toolkit.ahead(base, 0) == toolkit.uniform(np.ones(1, np.uint64))
+    True
+    """
     return _hash(np.uint64(base) + np.uint64(steps + 1) * _STEP)
 
 
 @inline_kernel
 def reserve(stream: Array, count: int) -> np.uint64:
-    """Set `count` draws aside for `ahead`. A loop that reads them has no state to carry, so it vectorises."""
+    """Set draws aside for `ahead`. A loop that reads them has no state to carry, so it vectorises.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    count : int
+        How many draws.
+
+    Returns
+    -------
+    uint64
+        The state before them.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> base = np.uint64(toolkit.reserve(np.ones(1, np.uint64), 3))
+    >>> draws = [toolkit.ahead(base, i) for i in range(3)]
+    """
     base = stream[0]
     stream[0] = base + np.uint64(count) * _STEP
     return base
@@ -108,7 +236,27 @@ def fill_uniform(stream: Array, out: Floats) -> None:
 
 @kernel
 def normals(stream: Array, count: int) -> Floats:
-    """At least `count` draws, by Box and Muller's transform: first the cosines, then the sines."""
+    """Standard normal draws, by Box and Muller's transform: first the cosines, then the sines.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    count : int
+        How many are needed.
+
+    Returns
+    -------
+    ndarray
+        One more than `count` if that is odd.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.normals(np.ones(1, np.uint64), 3).shape
+    (4,)
+    """
     pairs = (count + 1) // 2
     out, base = np.empty(2 * pairs), reserve(stream, 2 * pairs)
     for i in range(pairs):
@@ -119,7 +267,26 @@ def normals(stream: Array, count: int) -> Floats:
 
 @kernel
 def uniforms(stream: Array, rows: int, columns: int) -> Floats:
-    """An array of draws from (0, 1)."""
+    """An array of draws from (0, 1).
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    rows, columns : int
+        The array's shape.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> toolkit.uniforms(np.ones(1, np.uint64), 2, 3).shape
+    (2, 3)
+    """
     out = np.empty(rows * columns)
     fill_uniform(stream, out)
     return out.reshape(rows, columns)
@@ -127,7 +294,25 @@ def uniforms(stream: Array, rows: int, columns: int) -> Floats:
 
 @inline_kernel
 def shuffle_front(stream: Array, items: Array, count: int) -> None:
-    """Move `count` items, chosen at random, to the front."""
+    """Move `count` items, chosen at random, to the front.
+
+    Parameters
+    ----------
+    stream : ndarray
+        Such as `search.stream`. It is advanced in place.
+    items : ndarray
+        Changed in place.
+    count : int
+        How many to choose.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from tspswarm import toolkit
+    >>> birds = np.arange(10)
+    >>> toolkit.shuffle_front(np.ones(1, np.uint64), birds, 3)
+    >>> scouts = birds[:3]
+    """
     for i in range(min(count, items.size)):
         j = i + below(stream, items.size - i)
         items[i], items[j] = items[j], items[i]

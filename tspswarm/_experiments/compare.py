@@ -54,22 +54,61 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Comparison:
-    """Run every algorithm `runs` times on every problem. Budgets apply to each run.
+    """Run every algorithm several times on every problem.
 
-    problems: a list of instances (anything `load` takes), built-in functions, suites such as "cec2022", or
-        (function, bounds) pairs.
-    integrality, constraints, maximize: as for `minimize`, and the same for every function. A run that finds no
-        feasible point counts as the worst value.
-    population: 30 by default, but an optimizer with a rule of its own, such as lshade, then follows that.
-    decoder: as for `solve`, or a list of several; each algorithm then runs with each.
-    key_order: as for `solve`. By default "shuffled", or that of the study in `out`.
-    prove: after the runs, prove the optimum of each instance that has no known one, so that gaps can be shown.
-        No budget applies to that.
-    jobs: local processes. scheduler: the address of a Dask scheduler, or a client, to use instead.
-    out: a folder that stores each run as it ends. The same call resumes; more runs, problems or algorithms
-    extend it.
+    Values depend on the seed alone, unless there is a time limit.
 
-    Values depend on the seed alone, unless there is a time limit. Ctrl-C returns the finished runs.
+    Parameters
+    ----------
+    problems
+        One or a list: instances (anything `load` takes), built-in functions, suites such as "cec2022", or (function,
+        bounds) pairs.
+    algorithms
+        Names or optimizers, one or a list.
+    runs : int
+        Of each algorithm on each problem.
+    refine : str
+        As for `solve`.
+    decoder
+        As for `solve`, or a list of several; each algorithm then runs with each.
+    key_order : str, optional
+        As for `solve`. By default "shuffled", or that of the study in `out`.
+    population : int, optional
+        30 by default, but an optimizer with a rule of its own, such as lshade, then follows that.
+    iterations, evaluations, time_limit, target : optional
+        The budget of each run.
+    seed : int, optional
+        Each run's seed is derived from it.
+    dim, shift, integrality, constraints, maximize, diversity
+        As for `minimize`, and the same for every function. A run that finds no feasible point counts as the worst
+        value.
+    prove : bool
+        After the runs, prove the optimum of each instance that has no known one, so that gaps can be shown. No budget
+        applies to that.
+    jobs : int, optional
+        Local processes.
+    scheduler : optional
+        The address of a Dask scheduler, or a client, to use instead.
+    out : str or path, optional
+        A folder that stores each run as it ends. The same call resumes; more runs, problems or algorithms extend it.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    Comparison
+        After Ctrl-C, of the runs that had finished.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or `out` holds a study with other settings.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> len(ts.compare(["eil51", "f9"], ["ssa", "issa"], runs=2, iterations=5, jobs=1).runs)
+    8
     """
     chosen = with_conditions(find_problems(problems, dim, shift), integrality, constraints, maximize)
     entrants = find_entrants(algorithms, decoder, chosen)
@@ -162,7 +201,29 @@ def _prove(
 
 
 def load_comparison(folder: str | os.PathLike[str]) -> Comparison:
-    """Everything that `compare` has stored in a folder, finished or not."""
+    """Read everything that `compare` has stored, finished or not.
+
+    Parameters
+    ----------
+    folder : str or path
+        What `compare` was given as `out`.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If the folder holds no study.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> _ = ts.compare("f1", "de", runs=2, iterations=5, jobs=1, out="study")
+    >>> len(ts.load_comparison("study").runs)
+    2
+    """
     path = Path(os.path.expanduser(folder))
     return _stored(path, store.read_runs(path) if path.is_dir() else {})
 

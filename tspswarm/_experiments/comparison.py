@@ -26,9 +26,23 @@ _COLUMNS = ("problem", "algorithm", "runs", "best", "worst", "mean", "median", "
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The runs of a study, and their statistics. `print` gives the tables.
+    """The runs of a study, and their statistics. `compare` returns one, and `print` gives its tables.
 
-    `failures` describes each run that raised an error. `interrupted` says that Ctrl-C left runs or proofs undone.
+    Attributes
+    ----------
+    runs
+        One record for each finished run.
+    failures
+        Describes each run that raised an error.
+    interrupted : bool
+        Whether Ctrl-C left runs or proofs undone.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> study = ts.compare("f1", ["ssa", "de"], runs=2, iterations=5, seed=1, jobs=1)
+    >>> [result["algorithm"] for result in study.results]
+    ['ssa', 'de']
     """
 
     runs: tuple[FinishedRun, ...]
@@ -38,14 +52,17 @@ class Comparison:
 
     @property
     def problems(self) -> list[str]:
+        """The problems' names."""
         return list(self._study.problems)
 
     @property
     def algorithms(self) -> list[str]:
+        """The algorithms' labels."""
         return list(self._study.algorithms)
 
     @property
     def seed(self) -> int:
+        """The study's seed, from which each run's is derived."""
         return self._study.settings.seed
 
     @cached_property
@@ -117,7 +134,23 @@ class Comparison:
         return notes + (_notes_on_keys(self._study) if self._study.has_instances else [])
 
     def to_frame(self, *, runs: bool = False) -> Any:
-        """A pandas frame with a row for each problem and algorithm, or with `runs` for each run."""
+        """The results as a table.
+
+        Parameters
+        ----------
+        runs : bool
+            Give a row for each run, not for each problem and algorithm.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> len(ts.compare("f1", "de", runs=3, iterations=5, jobs=1).to_frame(runs=True))
+        3
+        """
         import pandas as pd
 
         if runs:
@@ -132,7 +165,18 @@ class Comparison:
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `tspswarm compare --json` prints."""
+        """What `tspswarm compare --json` prints.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.compare("f1", "de", runs=2, iterations=5, seed=7, jobs=1).to_dict()["results"][0]["algorithm"]
+        'de'
+        """
         head = {
             "format": "tspswarm-comparison",
             "format_version": 1,
@@ -143,7 +187,23 @@ class Comparison:
         return head | tables | {"failures": list(self.failures), "interrupted": self.interrupted}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the tables as .csv, .json, .md or .tex, by the path's extension."""
+        """Write the tables to a file.
+
+        Parameters
+        ----------
+        path : str or path
+            Its extension chooses the format: .csv, .json, .md or .tex.
+
+        Raises
+        ------
+        InputError
+            If the extension is unknown or the file cannot be written.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.compare("f1", "de", runs=2, iterations=5, jobs=1).save("table.md")
+        """
         target = check_output(path, TABLE_SUFFIXES, self._study.sources)
         suffix = target.suffix.lower()
         if suffix == ".json":

@@ -24,7 +24,25 @@ _MAPS = {".geojson": "GeoJSON", ".gpx": "GPX", ".kml": "KML"}
 
 
 def save(solution: Solution, path: str | os.PathLike[str]) -> None:
-    """Write a solution as .tour (TSPLIB), .csv, .json, .geojson, .gpx or .kml, by the path's extension."""
+    """Write a solution to a file.
+
+    Parameters
+    ----------
+    solution : Solution
+        The route.
+    path : str or path
+        Its extension chooses the format: .tour (TSPLIB), .csv, .json, .geojson, .gpx or .kml.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown or does not suit the problem, or the file is its input or cannot be written.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.save(ts.solve("eil51", seed=1), "route.csv")
+    """
     if not isinstance(solution, Solution):
         raise InputError(f"save takes a Solution and then a path, not {type(solution).__name__}.")
     target = check_solution_path(path, solution.problem)

@@ -39,7 +39,33 @@ def as_tour(tour: Any, problem: Problem) -> Ints:
 
 
 def load_tour(path: str | os.PathLike[str], problem: Any) -> Ints:
-    """A tour's 0-based indices, from a TSPLIB tour, a file that `save` wrote, another solver's, or a list of names."""
+    """Read the order of a problem's cities.
+
+    Parameters
+    ----------
+    path : str or path
+        A TSPLIB tour, a file that `save` wrote, another solver's, or a list of names.
+    problem : Problem
+        Whose cities the file names.
+
+    Returns
+    -------
+    ndarray
+        0-based indices.
+
+    Raises
+    ------
+    InputError
+        If the file does not list each city once.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> solution = ts.solve("eil51", seed=1)
+    >>> ts.save(solution, "eil51.tour")
+    >>> ts.load_tour("eil51.tour", solution.problem).tolist() == solution.tour.tolist()
+    True
+    """
     return read_route(path, load(problem))[0]
 
 
@@ -96,9 +122,30 @@ def _json(text: str) -> dict[str, Any]:
 
 
 def load_solution(path: str | os.PathLike[str], problem: Any = None) -> Solution:
-    """A solution that `save` wrote as JSON.
+    """Read a solution that `save` wrote as JSON.
 
-    The file holds the cities of a problem with coordinates. One from a matrix or a graph must be passed again.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    problem : optional
+        The file holds the cities of a problem with coordinates. One from a matrix or a graph must be passed again.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    InputError
+        If the file is not a solution, or its problem is missing or does not fit.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.save(ts.solve([(0, 0), (3, 0), (3, 4)]), "route.json")
+    >>> ts.load_solution("route.json").length
+    12.0
     """
     problem = None if problem is None else load(problem)
     with blaming(path):

@@ -57,6 +57,7 @@ class Function:
 
     @property
     def name(self) -> str:
+        """The function's name."""
         return DEFINITIONS[self.number].name
 
     @property

@@ -32,7 +32,30 @@ class Animation:
 
 
 def animate(solution: Solution, *, frames: int = 40) -> Animation:
-    """Up to `frames` of the best tours that `solve` held on its way, each with its stage and length."""
+    """Animate the best tours that `solve` held on its way, each with its stage and length.
+
+    Parameters
+    ----------
+    solution : Solution
+        Fresh from `solve`, of up to 20,000 cities.
+    frames : int
+        The most tours to show.
+
+    Returns
+    -------
+    Animation
+        It plays as the last line of a notebook cell. `save(path)` writes it, and `gif` is its bytes.
+
+    Raises
+    ------
+    InputError
+        If the solution holds no earlier tours.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.animate(ts.solve("eil51", seed=1), frames=2).save("untangling.gif")
+    """
     check_solution(solution)
     snapshots, problem = snapshots_of(solution), solution.problem
     if not snapshots:

@@ -83,9 +83,32 @@ def plot_convergence(
 ) -> Axes:
     """Draw the best value so far: for several runs, their median and the band between their quartiles.
 
-    source: a `Comparison`, a `Solution`, a `Result`, or a list of solutions or results.
-    x: "iteration", "evaluations" or "seconds". By default iterations, unless the tour engine ran.
-    problem: which one, if a comparison has several. log: overrides the choice of scale.
+    Parameters
+    ----------
+    source
+        A `Comparison`, a `Solution`, a `Result`, or a list of solutions or results.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+    x : str, optional
+        "iteration", "evaluations" or "seconds". By default iterations, unless the tour engine ran.
+    problem : str, optional
+        Which one, if a comparison has several.
+    log : bool, optional
+        Overrides the choice of scale.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the source is none of these, or `x` or the problem is unknown.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ax = ts.plot_convergence(ts.minimize("f9", iterations=20), x="evaluations")
     """
     series, ax = _series(source, problem), style.axes_or_new(ax)
     axis = _AXES[one_of("x axis", x or ("seconds" if series.engine else "iteration"), _AXES)]
@@ -110,7 +133,31 @@ def plot_convergence(
 
 
 def plot_diversity(source: Any, ax: Axes | None = None, *, problem: object = None) -> Axes:
-    """Draw the population's spread by iteration, from results or a comparison made with `diversity=True`."""
+    """Draw the population's spread by iteration.
+
+    Parameters
+    ----------
+    source
+        A `Result`, a list of them or a `Comparison`, made with `diversity=True`.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+    problem : str, optional
+        Which one, if a comparison has several.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If no diversity was recorded.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ax = ts.plot_diversity(ts.minimize("f9", iterations=20, diversity=True))
+    """
     series = _series(source, problem)
     if any(history.diversity is None for group in series.histories.values() for history in group):
         raise InputError("No diversity was recorded. Pass diversity=True to minimize, or to compare on functions.")
@@ -153,7 +200,33 @@ def _quartiles(curves: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
 def plot_spread(
     comparison: Comparison, ax: Axes | None = None, *, problem: object = None, log: bool | None = None
 ) -> Axes:
-    """Draw each algorithm's final values: a box plot, and a dot for each run."""
+    """Draw each algorithm's final values: a box plot, and a dot for each run.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        The runs.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+    problem : str, optional
+        Which one, if a comparison has several.
+    log : bool, optional
+        Overrides the choice of scale.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If it is not a comparison, or the problem is unknown.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ax = ts.plot_spread(ts.compare("f9", runs=3, iterations=5, jobs=1))
+    """
     if not isinstance(comparison, Comparison):
         raise InputError(f"Expected a Comparison, not {type(comparison).__name__}.")
     series, ax = _series(comparison, problem), style.axes_or_new(ax)

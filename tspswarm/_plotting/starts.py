@@ -14,7 +14,32 @@ from tspswarm._swarm.sparrow.parts import PARTS
 
 
 def plot_starts(axes: Sequence[Axes] | None = None, *, population: int = 200, seed: int = 0) -> list[Axes]:
-    """Draw what each of the four starts puts in the unit square, one on each axes."""
+    """Draw what each of the four starts puts in the unit square, one on each axes.
+
+    Parameters
+    ----------
+    axes : sequence of Axes, optional
+        Where to draw; a new figure by default.
+    population : int
+        The points of each start.
+    seed : int
+        For the starts that are random.
+
+    Returns
+    -------
+    list of Axes
+
+    Raises
+    ------
+    InputError
+        If there are fewer axes than starts.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> len(ts.plot_starts(population=50))
+    4
+    """
     row = style.row_of_axes(axes, len(PARTS["start"]), 2.6)
     if len(row) < len(PARTS["start"]):
         raise InputError(f"There are {len(PARTS['start'])} starts but only {len(row)} axes.")

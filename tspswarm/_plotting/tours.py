@@ -23,7 +23,31 @@ _FEW = 30
 
 
 def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None = None) -> Axes:
-    """Draw a route. Cities are named if there are few, or as `labels` says; a name with no room is left out."""
+    """Draw a route.
+
+    Parameters
+    ----------
+    solution : Solution
+        A problem without coordinates gets a layout estimated from its distances.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+    labels : bool, optional
+        Whether to name the cities; by default, if there are up to 30. A name with no room is left out.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If it is not a solution.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ts.plot_tour(ts.solve("eil51", seed=1)).figure.savefig("eil51.png")
+    """
     check_solution(solution)
     ax, problem, stops = style.axes_or_new(ax, (6, 6)), solution.problem, stops_of(solution)
     xy = draw_cities(ax, problem)
@@ -43,7 +67,30 @@ def plot_tour(solution: Solution, ax: Axes | None = None, *, labels: bool | None
 
 
 def plot_tours(solutions: Sequence[Solution], axes: Sequence[Axes] | None = None) -> list[Axes]:
-    """Draw routes side by side, one on each axes."""
+    """Draw routes side by side, one on each axes.
+
+    Parameters
+    ----------
+    solutions : sequence of Solution
+        Of any problems.
+    axes : sequence of Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    list of Axes
+
+    Raises
+    ------
+    InputError
+        If there are fewer axes than solutions.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> len(ts.plot_tours([ts.solve("eil51"), ts.solve("st70")]))
+    2
+    """
     row = style.row_of_axes(axes, len(solutions), 4.4)
     if len(row) < len(solutions):
         raise InputError(f"There are {len(solutions)} solutions but only {len(row)} axes.")
@@ -51,7 +98,29 @@ def plot_tours(solutions: Sequence[Solution], axes: Sequence[Axes] | None = None
 
 
 def plot_difference(first: Solution, second: Solution, ax: Axes | None = None) -> Axes:
-    """Draw the edges that two routes of one problem share, and those that only one has."""
+    """Draw the edges that two routes of one problem share, and those that only one has.
+
+    Parameters
+    ----------
+    first, second : Solution
+        Of the same problem.
+    ax : Axes, optional
+        Where to draw; a new figure by default.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    InputError
+        If the routes belong to different problems.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> ax = ts.plot_difference(ts.solve("eil51"), ts.solve("eil51", refine="none", iterations=5))
+    """
     check_solution(first)
     check_solution(second)
     problem = first.problem

@@ -24,8 +24,31 @@ from tspswarm._problem.roads import Roads, edge_lengths, node_positions, read_ro
 class Problem:
     """Cities and the distances between them. Make one with `load` or a `from_` method.
 
-    Cities are counted from 0; `labels[i]` is what the input calls city i. `reading` says how the input was read,
-    and `source` is the path of the file that it came from, which no output may overwrite.
+    Attributes
+    ----------
+    name : str
+        What reports call it.
+    labels : tuple
+        Cities are counted from 0; `labels[i]` is what the input calls city i.
+    metric : str
+        How distances are measured, or "matrix".
+    symmetric : bool
+        Whether every distance is the same both ways.
+    coordinates : ndarray or None
+        One city a row.
+    fixed_edges : ndarray
+        Pairs of cities that every route must join.
+    reading : str
+        How the input was read.
+    source : str or None
+        The path of the file that it came from, which no output may overwrite.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> problem = ts.load("eil51")
+    >>> len(problem), problem.metric, problem.optimum
+    (51, 'EUC_2D', 426)
     """
 
     name: str
@@ -49,7 +72,36 @@ class Problem:
         name: str = "points",
         fixed_edges: Any = (),
     ) -> Self:
-        """Cities from n rows of 2 or 3 numbers. Geographic metrics take latitude, then longitude."""
+        """Make a problem from points.
+
+        Parameters
+        ----------
+        coordinates : array_like
+            Rows of 2 or 3 numbers. Geographic metrics take latitude, then longitude.
+        metric : str
+            "euclidean", "manhattan", "chebyshev", "great-circle", or one of TSPLIB's, such as "EUC_2D".
+        labels : iterable, optional
+            The cities' names.
+        name : str
+            What reports call the problem.
+        fixed_edges : pairs of int
+            Cities that every route must join, by index.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If the metric is unknown, a coordinate is not finite, or the labels or fixed edges do not fit the cities.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.Problem.from_coordinates([(0, 0), (3, 4)], metric="manhattan").distance(0, 1)
+        7.0
+        """
         rule = METRICS[one_of("metric", metric, METRICS)]
         if labels is None and hasattr(coordinates, "columns") and coordinates.index.dtype.kind not in "iu":
             labels = coordinates.index
@@ -77,9 +129,36 @@ class Problem:
         coordinates: Any = None,
         fixed_edges: Any = (),
     ) -> Self:
-        """Cities from `matrix[a][b]`, the cost of going from a to b. `coordinates` serve only for drawing.
+        """Make a problem from a table of costs.
 
-        `inf` means no road. Negative costs count as they are, and the diagonal is ignored.
+        Parameters
+        ----------
+        matrix : array_like
+            `matrix[a][b]` is the cost of going from a to b, and `inf` means no road. Negative costs count as they are,
+            and the diagonal is ignored.
+        labels : iterable, optional
+            The cities' names.
+        name : str
+            What reports call the problem.
+        coordinates : array_like, optional
+            They serve only for drawing.
+        fixed_edges : pairs of int
+            Cities that every route must join, by index.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If the matrix is not square or holds NaN, or another argument does not fit the cities.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.Problem.from_matrix([[0, 1], [9, 0]]).symmetric
+        False
         """
         if hasattr(matrix, "columns"):
             matrix, labels = aligned_frame(matrix, labels)
@@ -112,10 +191,37 @@ class Problem:
         shortest_paths: bool | None = None,
         name: str | None = None,
     ) -> Self:
-        """Cities from a networkx graph: all its nodes, or the given `nodes`.
+        """Make a problem from a networkx graph.
 
-        Distances are shortest paths, unless the graph is complete and all of it is visited.
-        `shortest_paths` overrides that choice.
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Directed or not.
+        weight : str or None
+            The edges' attribute that holds their length.
+        nodes : iterable, optional
+            The nodes to visit; all by default.
+        shortest_paths : bool, optional
+            Whether distances are shortest paths. By default they are, unless the graph is complete and all of it is
+            visited.
+        name : str, optional
+            The graph's own by default.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If it is not a graph, or lacks one of the nodes.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import tspswarm as ts
+        >>> ts.Problem.from_graph(nx.path_graph(5), nodes=[0, 4]).distance(0, 1)
+        4
         """
         if not hasattr(graph, "is_directed"):
             raise InputError(f"Expected a networkx graph, not {type(graph).__name__}.")
@@ -140,11 +246,51 @@ class Problem:
         return candidates.get(self.fingerprint) if candidates else None
 
     def distance(self, a: int, b: int) -> float:
+        """Measure the way from one city to another.
+
+        Parameters
+        ----------
+        a, b : int
+            0-based indices.
+
+        Returns
+        -------
+        int or float
+            An int if all distances are whole, and infinite if there is no road.
+
+        Raises
+        ------
+        InputError
+            If either is not a city's index.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.load("eil51").distance(0, 1)
+        12
+        """
         ends = validation.city_indices("The pair", [a, b], len(self))
         return self._distances.total(metrics.pairwise(self._distances, ends[:1], ends[1:]))
 
     def distance_matrix(self) -> Floats:
-        """All distances as a new (n, n) array."""
+        """Measure all distances.
+
+        Returns
+        -------
+        ndarray
+            A new array of shape (n, n).
+
+        Raises
+        ------
+        InputError
+            If it would not fit into memory.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.load("eil51").distance_matrix().shape
+        (51, 51)
+        """
         memory.require(8.0 * len(self) ** 2, f"A matrix of {len(self):,} cities", "Use distance(a, b).")
         cities = np.arange(len(self), dtype=np.int64)
         matrix = np.empty((len(self), len(self)))
@@ -153,7 +299,31 @@ class Problem:
         return matrix
 
     def tour_length(self, tour: Any, *, open: bool = False) -> float:
-        """The length of a tour of 0-based indices: an int if all distances are. `open` omits the return."""
+        """Measure a tour.
+
+        Parameters
+        ----------
+        tour : sequence of int
+            Each city's 0-based index, once.
+        open : bool
+            Omit the return to the first city.
+
+        Returns
+        -------
+        int or float
+            An int if all distances are whole.
+
+        Raises
+        ------
+        InputError
+            If the tour misses or repeats a city.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.Problem.from_coordinates([(0, 0), (3, 0), (3, 4)]).tour_length([0, 1, 2])
+        12.0
+        """
         return self._distances.length(validation.checked_tour(tour, self.labels), open)
 
     @cached_property

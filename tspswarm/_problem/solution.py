@@ -20,9 +20,23 @@ PROOF_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Stage:
-    """The best length when a stage ended, and the seconds from the start of the solve until then.
+    """One stage of a solve, as it ended.
 
-    The length is None if every tour so far used a missing road.
+    Attributes
+    ----------
+    name : str
+        Such as "Lin-Kernighan".
+    length : float or None
+        The best so far; None if every tour used a missing road.
+    seconds : float
+        From the start of the solve.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> solution = ts.solve("eil51", seed=1)
+    >>> solution.stages[-1].length == solution.length
+    True
     """
 
     name: str
@@ -32,12 +46,43 @@ class Stage:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """A route, and how it was found.
+    """A route, and how it was found. `solve` returns one.
 
-    `tour` lists each city once, as 0-based indices. Unless `open`, the route returns to its first city.
-    `iterations` and `evaluations` count the optimizer's work only. `notes` holds what a reader should know.
-    `method` names everything that ran, such as "issa + local search + Lin-Kernighan".
-    `no_search_length` is what the `decoder` makes of equal keys; None if that tour uses a missing road.
+    Attributes
+    ----------
+    problem : Problem
+        The cities.
+    tour : ndarray
+        Each city once, as 0-based indices.
+    length : int or float
+        In the problem's units.
+    open : bool
+        Whether the route ends at its last city, without returning to the first.
+    lower_bound : float or None
+        No route is shorter than this.
+    method : str
+        Everything that ran, such as "issa + local search + Lin-Kernighan".
+    stages : tuple of Stage
+        The length and the time after each stage.
+    history : History
+        The best length along the way.
+    algorithm, refine, decoder, key_order, seed
+        The settings of the run.
+    seconds, stop_reason
+        How long it took, and why it ended.
+    iterations, evaluations : int
+        The optimizer's work only.
+    no_search_length : float or None
+        What the decoder makes of equal keys; None if that tour uses a missing road.
+    notes : tuple of str
+        What a reader should know.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> solution = ts.solve([(0, 0), (3, 0), (3, 4)])
+    >>> solution.length, solution.proved
+    (12.0, True)
     """
 
     problem: Problem
@@ -73,6 +118,7 @@ class Solution:
 
     @property
     def gap_percent(self) -> float | None:
+        """How far the length is above the published optimum, if there is one."""
         return percent_above(self.length, self.optimum)
 
     @property
@@ -81,13 +127,38 @@ class Solution:
         return self.lower_bound == self.length
 
     def walk(self) -> list[Hashable]:
-        """The labels along the route, with the return. On a road graph, every node that it passes."""
+        """The labels along the route, with the return. On a road graph, every node that it passes.
+
+        Returns
+        -------
+        list
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> import tspswarm as ts
+        >>> ends = ts.Problem.from_graph(nx.path_graph("abc"), nodes="ac")
+        >>> ts.solve(ends).walk()
+        ['a', 'b', 'c', 'b', 'a']
+        """
         stops = stops_of(self).tolist()
         roads = roads_of(self.problem)
         return roads.walk(stops) if roads else [self.problem.labels[city] for city in stops]
 
     def to_graph(self) -> Any:
-        """The route as a networkx DiGraph, with `order` and `pos` on nodes and `weight` on edges."""
+        """The route as a graph.
+
+        Returns
+        -------
+        networkx.DiGraph
+            With `order` and `pos` on nodes, and `weight` on edges.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.solve([(0, 0), (3, 0), (3, 4)]).to_graph().size(weight="weight")
+        12.0
+        """
         import networkx as nx
 
         graph, labels = nx.DiGraph(name=self.problem.name), self.labels
@@ -102,7 +173,18 @@ class Solution:
         return graph
 
     def to_dict(self) -> dict[str, Any]:
-        """What `tspswarm solve --json` prints."""
+        """What `tspswarm solve --json` prints.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> ts.solve([(0, 0), (3, 0), (3, 4)]).to_dict()["length"]
+        12.0
+        """
         return {
             "instance": self.problem.name,
             "cities": len(self.problem),

@@ -10,9 +10,35 @@ from tspswarm._solver.solve import solve
 def networkx_method(
     graph: Any, weight: str = "weight", source: Hashable | None = None, **options: Any
 ) -> list[Hashable]:
-    """A cycle of nodes, with the first repeated at the end. `options` go to `solve`.
+    """Solve for networkx's `traveling_salesman_problem`, as its `method`.
 
-    Pass it as `nx.approximation.traveling_salesman_problem(G, method=ts.networkx_method)`.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        All its nodes are visited.
+    weight : str
+        The edges' attribute that holds their length.
+    source : optional
+        The node to begin at.
+    **options
+        As for `solve`.
+
+    Returns
+    -------
+    list
+        A cycle of nodes, with the first repeated at the end.
+
+    Raises
+    ------
+    InputError
+        As `solve` does.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> import tspswarm as ts
+    >>> len(nx.approximation.traveling_salesman_problem(nx.cycle_graph(5), method=ts.networkx_method))
+    6
     """
     # networkx hands over a complete graph whose lengths are called "weight", whatever the user's were.
     if not any(weight in data for *_, data in graph.edges(data=True)):

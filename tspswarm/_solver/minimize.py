@@ -26,10 +26,31 @@ from tspswarm._swarm.search import Search
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """What `minimize` found. `x`, `fun`, `nfev`, `nit`, `success` and `message` mean what they do in SciPy.
+    """What `minimize` found. Fields that SciPy's result has mean the same here.
 
-    `minimum` is the true least value, known for built-in functions only. `constr_violation` is how far `x` is from
-    meeting the constraint that it misses most, and 0 if it is feasible. `maximize` is as it was given.
+    Attributes
+    ----------
+    x, fun
+        The best point, and its value.
+    nfev, nit : int
+        The evaluations and the iterations spent.
+    algorithm, seed, seconds, stop_reason
+        What ran, for how long, and why it ended.
+    minimum : float or None
+        The true least value, known for built-in functions only.
+    history : History
+        The best value along the way.
+    constr_violation : float
+        How far `x` is from meeting the constraint that it misses most; 0 if it is feasible.
+    maximize : bool
+        As it was given.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> result = ts.minimize("sphere", dim=2, evaluations=500, seed=1)
+    >>> result.x.shape, result.nfev, result.success
+    ((2,), 500, True)
     """
 
     x: Floats = field(repr=False)
@@ -52,6 +73,7 @@ class Result:
 
     @property
     def message(self) -> str:
+        """Why the run ended, in words."""
         return self._failure or STOP_REASONS[self.stop_reason]
 
     @property

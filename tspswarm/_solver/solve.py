@@ -49,21 +49,63 @@ def solve(
     callback: Callback | None = None,
     progress: bool = False,
 ) -> Solution:
-    """Find a short route through a `Problem`, or through anything that `load` takes.
+    """Find a short route.
 
-    refine: "none" runs the optimizer on random keys alone; "local" improves each of its tours by 2-opt and
-    Or-opt; "full" follows a short run of that with the tour engine.
-    decoder: how keys become a tour: "sort", "insertion", "greedy", "nearest", or your function from one key for
-    each city to a permutation of their indices.
-    key_order: "shuffled" deals the keys to the cities by the seed; with "file", the input's order breaks ties.
-    time_limit, target: end the whole search. iterations, evaluations, population: size the optimizer's stage.
-    open, start, end: a path instead of a round trip, and its ends by label. `start` alone turns a round trip.
-    initial: a tour to start from, as indices, a `Solution` or a file. The result is never worse.
-    bound: also prove a lower bound.
-    prove: go on until the route is proved optimal, finding a better one if it is not. See `Solution.proved`.
-    callback: is given a `Progress` as the search goes, and stops it by returning True.
+    Parameters
+    ----------
+    problem
+        A `Problem`, or anything that `load` takes.
+    algorithm : str or Optimizer
+        As `algorithm` takes it.
+    refine : str
+        "none" runs the optimizer on random keys alone; "local" improves each of its tours by 2-opt and Or-opt; "full"
+        follows a short run of that with the tour engine.
+    decoder : str or callable
+        How keys become a tour: "sort", "insertion", "greedy", "nearest", or your function from one key for each city to
+        a permutation of their indices.
+    key_order : str
+        "shuffled" deals the keys to the cities by the seed; with "file", the input's order breaks ties.
+    seed : int, optional
+        Drawn, and reported in the solution, if omitted. Without a time limit, a seed gives the same tour for any
+        `jobs`.
+    jobs : int, optional
+        Threads; by default one for each core.
+    time_limit, target : float, optional
+        End the whole search after so many seconds, or at this length or below.
+    iterations, evaluations, population : int, optional
+        Size the optimizer's stage.
+    open : bool
+        Find a path, not a round trip.
+    start, end : optional
+        The route's ends, by label. `end` implies `open`; `start` alone turns a round trip.
+    initial : optional
+        A tour to start from, as indices, a `Solution` or a file. The result is never worse.
+    bound : bool
+        Also prove a lower bound.
+    prove : bool
+        Go on until the route is proved optimal, finding a better one if it is not. See `Solution.proved`.
+    callback : callable, optional
+        Is given a `Progress` as the search goes, and stops it by returning True.
+    progress : bool
+        Show a progress bar.
 
-    Ctrl-C returns the best tour so far. Without a time limit, a seed gives the same tour for any `jobs`.
+    Returns
+    -------
+    Solution
+        The best so far, also after a callback or Ctrl-C has ended the search.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or no route that avoids the missing roads was found.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> towns = {"mill": (0, 0), "farm": (3, 4), "quay": (3, 0)}
+    >>> problem = ts.Problem.from_coordinates(list(towns.values()), labels=towns)
+    >>> ts.solve(problem, start="mill", open=True).labels
+    ['mill', 'quay', 'farm']
     """
     route = Route(load(problem), open, start, end)
     options = Options(

@@ -16,7 +16,32 @@ T = TypeVar("T")
 def parameter(
     default: T, doc: str, *, low: float = -math.inf, high: float = math.inf, choices: tuple[str, ...] = ()
 ) -> T:
-    """A field with a description and a range. Its type is that of its default."""
+    """Declare an optimizer's parameter, with a description and a range.
+
+    Parameters
+    ----------
+    default
+        Its type is the parameter's.
+    doc : str
+        What the parameter means.
+    low, high : float
+        The least and the greatest value allowed.
+    choices : tuple of str
+        The values allowed, if it is a word.
+
+    Returns
+    -------
+    dataclasses.Field
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> from tspswarm import toolkit
+    >>> class Climbers(ts.Optimizer):
+    ...     step: float = toolkit.parameter(0.1, "a move's share of the box", low=0, high=1)
+    >>> Climbers().step
+    0.1
+    """
     return dataclasses.field(default=default, metadata={"doc": doc, "range": (low, high), "choices": choices})
 
 
@@ -37,7 +62,24 @@ class Optimizer(_Configuration):
     """Subclass this and write `run`. Annotated class attributes become parameters.
 
     An optimizer holds only its settings, so one instance serves any number of runs.
-    `label` is its name in results; by default that is its name and the parameters that were changed.
+
+    Parameters
+    ----------
+    label : str
+        Its name in results; by default that is its name and the parameters that were changed.
+
+    Raises
+    ------
+    InputError
+        If a parameter has the wrong type or lies outside its range.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> class Climbers(ts.Optimizer):
+    ...     step: float = 0.1
+    >>> print(Climbers(step=0.5))
+    Climbers:step=0.5
     """
 
     name: ClassVar[str] = ""
@@ -48,9 +90,34 @@ class Optimizer(_Configuration):
     label: str = ""
 
     def run(self, search: Search) -> Iterator[Floats]:
-        """Yield the population once it has been evaluated, and again after each iteration, for ever.
+        """Search for ever. The caller stops asking when its budget is spent.
 
-        The search stops asking when its budget is spent.
+        Parameters
+        ----------
+        search : Search
+            The box, the random numbers and the way to evaluate points.
+
+        Yields
+        ------
+        ndarray
+            The population once it has been evaluated, and again after each iteration.
+
+        Raises
+        ------
+        InputError
+            If the subclass does not define this method.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> class Blind(ts.Optimizer):
+        ...     def run(self, search):
+        ...         while True:
+        ...             points = search.sample()
+        ...             search.evaluate(points)
+        ...             yield points
+        >>> ts.minimize("f1", algorithm=Blind(), evaluations=100).nfev
+        100
         """
         raise InputError(f"{type(self).__name__} must define run(self, search).")
 

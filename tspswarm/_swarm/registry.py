@@ -43,9 +43,29 @@ Algorithm = str | Optimizer | type[Optimizer]
 
 
 def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
-    """An optimizer with some parameters changed, such as `algorithm("issa", extras=None, label="no shift")`.
+    """Make a built-in optimizer with some parameters changed.
 
-    The name may carry them as on the command line: "issa:extras=none:label=no shift".
+    Parameters
+    ----------
+    name : str
+        It may carry parameters as on the command line: "issa:extras=none:label=no shift".
+    **parameters
+        `tspswarm list parameters` gives each optimizer's. `label` names it in results.
+
+    Returns
+    -------
+    Optimizer
+
+    Raises
+    ------
+    InputError
+        If the name or a parameter is unknown, or a value cannot be used.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> print(ts.algorithm("pso", w=0.3))
+    pso:w=0.3
     """
     texts: list[str] = []
     base: Any = name

@@ -25,14 +25,36 @@ class Halt(BaseException):
 
 
 class Search:
-    """What `Optimizer.run` works with.
+    """What `Optimizer.run` works with. It clips, evaluates, counts and remembers the best.
 
-    lower, upper: the box. dim, population: the shape of the swarm.
-    rng: a seeded NumPy generator. stream: seeded random numbers for the functions of `tspswarm.toolkit`.
-    best_x, best_f: the best point so far and its value. only_nan: whether no value has been a number yet.
-    evaluations: how many points have been evaluated.
-    iteration, horizon, progress: the papers' t, T and t/T. Under a budget of evaluations or time,
-    progress is the share spent and horizon is an estimate.
+    Attributes
+    ----------
+    lower, upper : ndarray
+        The box.
+    dim, population : int
+        The shape of the swarm.
+    stream : ndarray
+        Seeded random numbers for the functions of `tspswarm.toolkit`.
+    best_x, best_f
+        The best point so far, and its value.
+    only_nan : bool
+        Whether no value has been a number yet.
+    evaluations : int
+        How many points have been evaluated.
+    iteration, horizon, progress
+        The papers' t, T and t/T. Under a budget of evaluations or time, progress is the share spent and horizon is an
+        estimate.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> class Probe(ts.Optimizer):
+    ...     def run(self, search):
+    ...         search.evaluate(search.sample())
+    ...         print(search.dim, search.evaluations)
+    ...         yield search.best_x[None]
+    >>> _ = ts.minimize("sphere", dim=2, algorithm=Probe(), callback=lambda progress: True)
+    2 30
     """
 
     def __init__(
@@ -61,14 +83,62 @@ class Search:
 
     @cached_property
     def rng(self) -> np.random.Generator:
+        """A seeded NumPy generator."""
         return new_generator(self._seed, Purpose.GENERATOR)
 
     def sample(self, count: int | None = None) -> Floats:
-        """Uniform points in the box: a whole population, or `count` of them."""
+        """Draw uniform points in the box.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many; a whole population by default.
+
+        Returns
+        -------
+        ndarray
+            One point a row.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> class Probe(ts.Optimizer):
+        ...     def run(self, search):
+        ...         print(search.evaluate(search.sample(4)).shape)
+        ...         yield search.best_x[None]
+        >>> _ = ts.minimize("sphere", dim=2, algorithm=Probe(), callback=lambda progress: True)
+        (4,)
+        """
         return _sample(self.stream, self.lower, self.upper, self.population if count is None else count)
 
     def evaluate(self, points: Floats) -> Floats:
-        """Clip the rows of `points` to the box, in place, and return their values, with inf for NaN."""
+        """Evaluate points. If the budget ends among them, so does the run.
+
+        Parameters
+        ----------
+        points : array_like
+            One point a row. They are clipped to the box in place.
+
+        Returns
+        -------
+        ndarray
+            Their values, with inf for NaN.
+
+        Raises
+        ------
+        InputError
+            If the points are not rows of `dim` numbers.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> class Probe(ts.Optimizer):
+        ...     def run(self, search):
+        ...         print(search.evaluate([[3, 4], [0, 999]]).tolist())
+        ...         yield search.best_x[None]
+        >>> _ = ts.minimize("sphere", dim=2, algorithm=Probe(), callback=lambda progress: True)
+        [25.0, 10000.0]
+        """
         if not (type(points) is np.ndarray and points.dtype == _FLOAT and points.flags.carray):
             copy = checked_points(points, self.dim)
             values = self.evaluate(copy)
@@ -102,7 +172,33 @@ class Search:
         return values
 
     def improve(self, points: Floats, values: Floats, trials: Floats) -> None:
-        """Evaluate one trial for each point. Where it is better, it replaces the point and its value."""
+        """Evaluate one trial for each point. Where it is better, it replaces the point and its value.
+
+        Parameters
+        ----------
+        points, values : ndarray
+            One point a row, and their values. Both are changed in place.
+        trials : array_like
+            Of the same shape as the points.
+
+        Raises
+        ------
+        InputError
+            If the trials have another shape.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import tspswarm as ts
+        >>> class Probe(ts.Optimizer):
+        ...     def run(self, search):
+        ...         x, f = np.array([[3.0, 4.0]]), np.array([25.0])
+        ...         search.improve(x, f, [[0, 1]])
+        ...         print(x, f)
+        ...         yield search.best_x[None]
+        >>> _ = ts.minimize("sphere", dim=2, algorithm=Probe(), callback=lambda progress: True)
+        [[0. 1.]] [1.]
+        """
         trials = checked_points(trials, self.dim, len(points))
         results = self.evaluate(trials)
         better = results < values

@@ -61,6 +61,7 @@ def explore(solution: Solution) -> Page:
 
     Examples
     --------
+    >>> import tspswarm as ts
     >>> ts.explore(ts.solve("eil51", seed=1)).save("route.html")
     """
     check_solution(solution)

@@ -23,6 +23,38 @@ class Sparrow(Optimizer):
     A part is a built-in name, "none" to drop it, or a function. A start takes the `Flock` and returns its
     points. Any other part takes the flock and the indices of some birds, and returns a trial point for
     each; a bird keeps its trial if it is better.
+
+    Parameters
+    ----------
+    label : str
+        Its name in results.
+    start, producers, followers, scouts : str or callable
+        The part for each role. `tspswarm list parts` gives the built-in ones.
+    extras : sequence of str or callable
+        Parts that move the whole flock at the end of each iteration.
+    producer_share, scout_share : float
+        The shares of the flock that produce and that scout.
+    safety : float
+        The safety threshold ST.
+    epsilon : float
+        Keeps the best scout's denominator from zero.
+    chaos : float
+        Mu of the sine-chaos start.
+    scout_count : int
+        A fixed number of scouts; 0 for `scout_share`.
+    overwrite : bool
+        Whether a scout forgets its earlier move of the iteration, as in the authors' code.
+
+    Raises
+    ------
+    InputError
+        If a part is unknown or a number lies outside its range.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> print(ts.Sparrow(start="tent", extras=["cauchy"]))
+    sparrow:start=tent:extras=cauchy
     """
 
     name = "sparrow"

@@ -19,13 +19,32 @@ class _Constants(Protocol):
 class Flock:
     """What a part of a `Sparrow` is given. Parts read it and leave it unchanged.
 
-    positions, values: each bird's best point so far, and its value.
-    best, worst: the best point evaluated so far, and the worst bird's.
-    leader: the best position once the producers have moved; the papers' XP.
-    safe: whether this iteration's alarm value is below the safety threshold; the papers' R2 < ST.
-    order: the birds at the start of the iteration, best first.
-    epsilon, chaos: the sparrow's parameters of those names.
-    size, dim, lower, upper, rng, stream, sample, iteration, horizon, progress: as in `Search`.
+    Attributes
+    ----------
+    positions, values : ndarray
+        Each bird's best point so far, and its value.
+    worst : ndarray
+        The worst bird's point.
+    leader : ndarray
+        The best position once the producers have moved; the papers' XP.
+    safe : bool
+        Whether this iteration's alarm value is below the safety threshold; the papers' R2 < ST.
+    order : ndarray
+        The birds at the start of the iteration, best first.
+    epsilon, chaos : float
+        The sparrow's parameters of those names.
+    size : int
+        The number of birds.
+    dim, lower, upper, iteration, horizon, progress
+        As in `Search`.
+
+    Examples
+    --------
+    >>> import tspswarm as ts
+    >>> def halfway(flock, birds):
+    ...     return (flock.positions[birds] + flock.best) / 2
+    >>> ts.minimize("f1", algorithm=ts.Sparrow(followers=halfway), iterations=5).nit
+    5
     """
 
     positions: Floats
@@ -44,17 +63,39 @@ class Flock:
 
     @property
     def best(self) -> Floats:
+        """The best point evaluated so far."""
         return self._search.best_x
 
     @property
     def rng(self) -> np.random.Generator:
+        """The search's seeded NumPy generator."""
         return self._search.rng
 
     @property
     def stream(self) -> Array:
+        """The search's random numbers for the functions of `tspswarm.toolkit`."""
         return self._search.stream
 
     def sample(self, count: int | None = None) -> Floats:
+        """Draw uniform points in the box.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many; one for each bird by default.
+
+        Returns
+        -------
+        ndarray
+            One point a row.
+
+        Examples
+        --------
+        >>> import tspswarm as ts
+        >>> anywhere = ts.Sparrow(scouts=lambda flock, birds: flock.sample(len(birds)))
+        >>> ts.minimize("f1", algorithm=anywhere, iterations=5).nit
+        5
+        """
         return self._search.sample(count)
 
     @property
