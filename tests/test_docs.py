@@ -56,6 +56,16 @@ def test_every_algorithm_and_part_is_in_the_manual():
     assert [name for parts in PARTS.values() for name in parts if f"`{name}`" not in text] == []
 
 
+def test_every_cited_work_and_every_algorithm_is_in_the_references():
+    references = (ROOT / "docs/references.md").read_text("utf-8")
+    texts = [file.read_text("utf-8") for file in [*(ROOT / "tspswarm").rglob("*.py"), *PAGES]]
+    citation = r"([A-Z][a-zà-ÿ]+)(?:'s| et al\.| and others)? \(?((?:19|20)\d\d)(?=[);\"]|, with)"
+    cited = {found for text in texts for found in re.findall(citation, text)}
+    assert len(cited) > 40
+    assert [(name, year) for name, year in cited if not re.search(rf"{name}[^|*]* {year}\.", references)] == []
+    assert [name for name in ALGORITHMS if f"`{name}`" not in references] == ["random"]
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
 def test_notebooks_run_and_hold_their_pictures(path, tmp_path, monkeypatch):
     def pictures():
