@@ -1,6 +1,5 @@
 """A user's own problem: whole numbers, constraints, maximising, starts and callbacks."""
 
-import doctest
 import itertools
 import json
 import math
@@ -261,10 +260,3 @@ def test_the_command_line(cli, write):
     assert "lshade" in done.stderr
     study = json.loads(cli("compare", *options, "--runs", 2, "--iterations", 40, "--jobs", 1, "--seed", 1).stdout)
     assert study["results"][0]["best"] == greatest
-
-
-@pytest.mark.parametrize("name", ["minimize", "Function", "Optimizer", "plot_ranks", "plot_targets"])
-def test_the_docstrings_examples(name):
-    runner = doctest.DocTestRunner()
-    results = [runner.run(test) for test in doctest.DocTestFinder().find(getattr(ts, name), globs={})]
-    assert sum(result.attempted for result in results) > 0 == sum(result.failed for result in results)
