@@ -21,7 +21,7 @@ default_role = "code"
 autodoc_default_options = {"members": True}
 autodoc_typehints = "none"  # The docstrings give the types, in words.
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # The usual style misreads several names on a line.
 napoleon_use_rtype = False
 
 html_theme = "furo"
