@@ -116,6 +116,7 @@ def plot_targets(comparison: Comparison, ax: Axes | None = None) -> Axes:
     looks = dict(zip(shares, style.line_styles(shares), strict=True))
     handles = [ax.plot(grid, shares[name], linewidth=1.5, drawstyle="steps-post", **looks[name])[0] for name in names]
     ax.set(xlabel="evaluations", ylabel="share of targets reached", xlim=(0, grid[-1]), ylim=(0, 1.02))
+    ax.locator_params(axis="x", nbins=5)  # The legend leaves little room for long numbers.
     style.title(ax, f"{len(TARGETS)} targets from 100 to 1e-8 above the minimum")
     style.legend(ax, handles, names, loc="center left", bbox_to_anchor=(1, 0.5))
     style.tidy(ax)
