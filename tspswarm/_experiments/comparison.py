@@ -314,7 +314,7 @@ def _result(study: Study, runs: list[FinishedRun]) -> dict[str, Any]:
         **summary,
         "optimum": optimum,
         "gap": gap,
-        "gap_percent": 100 * gap / abs(optimum) if optimum and study.is_instance(problem) else None,
+        "gap_percent": 100 * gap / abs(optimum) if gap is not None and optimum and study.is_instance(problem) else None,
         "decoder": study.decoder_of(runs[0].algorithm) if study.is_instance(problem) else None,
         "no_search_length": _mean_without_search(runs),
         "values": values,

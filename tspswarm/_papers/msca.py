@@ -88,7 +88,8 @@ def _rank_sums(report: Report, results: Results, rivals: list[str]) -> None:
         row = [sign.function, sign.algorithm, p_value.value, sign.value]
         marks[sign.algorithm, "published", sign.value] += 1
         for reading in _READINGS:
-            p, effect = rank_sum(*(results[sign.function, a]["values"] for a in (reading, sign.algorithm)), exact=False)
+            ours, rivals_own = (results[sign.function, a]["values"] for a in (reading, sign.algorithm))
+            p, effect = rank_sum(ours, rivals_own, exact=False)
             outcome = _outcome(p, effect)
             word = "flagged" if sign.flag else "agrees" if outcome == sign.value else "differs"
             marks[sign.algorithm, reading, outcome] += 1

@@ -15,8 +15,11 @@ from tspswarm._core.jit import inlined, lean_kernel
 from tspswarm._core.threads import ThreadPool
 from tspswarm._tours.graph import FAR, Graph, can_join, cost, edge_costs, is_fixed, tour_cost
 
-_ROUNDS = 6
-_FIRST_RATE, _LAST_RATE = 1.5, 0.008
+_ROUNDS = 6  # Each costs a complete 1-tree, and brings the sparse graph the edges that it lacked.
+_FIRST_RATE, _LAST_RATE = 1.5, 0.008  # Of Polyak's step, which converges for rates below 2.
+_STEPS, _STEPS_IF_LARGE, _LARGE = 300, 200, 5000  # In a round. On large problems the last third gains little.
+_ROUNDING = 1e-12  # Of the size of a 1-tree's terms: far more than floats can lose in choosing and adding them.
+_RESERVE, _RESERVE_SECONDS = 1.3, 0.02  # Kept back for a complete 1-tree: the last one's time, with a margin for noise.
 
 
 def lower_bound(graph: Graph, order: Nodes, pool: ThreadPool) -> float | None:
@@ -36,9 +39,9 @@ def lower_bound(graph: Graph, order: Nodes, pool: ThreadPool) -> float | None:
         if clock.flag[0]:
             return best
         terms = np.concatenate((edge_costs(graph, *tree.T.copy()), _surplus(tree, size) * penalties))
-        value = math.fsum(terms) - 1e-12 * float(np.abs(terms).sum() + np.abs(penalties).sum())
+        value = math.fsum(terms) - _ROUNDING * float(np.abs(terms).sum() + np.abs(penalties).sum())
         best = value if best is None else max(best, value)
-        reserve = 1.3 * (clock.elapsed() - started) + 0.02
+        reserve = _RESERVE * (clock.elapsed() - started) + _RESERVE_SECONDS
         if done > 0.999 or ceiling - best < 1 or clock.remaining() < 2 * reserve:
             return best
         edges = np.unique(np.sort(np.vstack((edges, tree)), axis=1) @ (size, 1))
@@ -72,7 +75,7 @@ def _ascend(
     keys = a.astype(np.int64) * size + b
     columns, rows = (b[first:].astype(np.int32), np.searchsorted(a[first:], np.arange(size + 1)).astype(np.int32))
     best, best_value, momentum = penalties, -np.inf, np.zeros(size)
-    steps, allowed = 300 if size < 5000 else 200, clock.remaining()
+    steps, allowed = _STEPS if size < _LARGE else _STEPS_IF_LARGE, clock.remaining()
     for step in range(steps):
         if clock.stopped():
             break
