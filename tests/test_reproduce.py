@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from tspswarm._papers import msca, tables
+from tspswarm._papers import causes, msca, tables
 from tspswarm._papers.causes import cause_of
 from tspswarm._papers.judging import judge
 from tspswarm._papers.protocols import PROTOCOLS
@@ -106,13 +106,14 @@ def test_tsp51(cli, tmp_path):
 def test_the_other_reports_on_a_small_budget(tmp_path, monkeypatch, name):
     protocol, report = replace(PROTOCOLS[name], iterations=3), Report(tmp_path, 2, {"seed": 0, "jobs": 1})
     monkeypatch.setattr(msca, "_PROTOCOL", protocol)
+    monkeypatch.setattr(causes, "_RESAMPLES", 4)
     msca.reproduce(report) if name == "msca" else tables.reproduce(protocol, report)
     text = report.write().read_text("utf-8")
     assert text.count("| flagged |\n") + text.count("worse |") > 20
     assert "## The shift test" in text
-    disagreeing = sum(
-        line.count("| worse |") + line.count("| better |") for line in text.splitlines() if line[:3] == "| f"
-    )
+    # Rows that begin with a function and an algorithm. Those of MSCA's two readings repeat cells, by statistic.
+    rows = re.findall(r"^\| f\d+\b[^|]*\| (?!mean|std).*", text, re.MULTILINE)
+    disagreeing = sum(row.count("| worse |") + row.count("| better |") for row in rows)
     assert len(re.findall(r"^\| f.*\| (shown|conjectured|unknown)", text, re.MULTILINE)) == disagreeing
     assert name != "msca" or "| figure | published | msca | verdict | msca:greedy=false |" in text
     assert name != "msca" or all(f"## Table {number}" in text for number in (2, 3, 4, 5))
