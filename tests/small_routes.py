@@ -39,8 +39,13 @@ def random_route(seed, sizes):
     """A route, and a tour that keeps its fixed edges and ends but is otherwise random."""
     rng = np.random.default_rng(seed)
     size = int(rng.choice(sizes))
-    matrix = list(COSTS.values())[seed % len(COSTS)](rng, size).astype(float)
-    matrix[rng.random((size, size)) < rng.choice([0, 0, 0.3, 0.6])] = np.inf
+    full = list(COSTS.values())[seed % len(COSTS)](rng, size).astype(float)
+    matrix = np.where(rng.random((size, size)) < rng.choice([0, 0, 0.4, 0.8]), np.inf, full)
+    ring = rng.permutation(size)
+    halves = np.split(ring, [size // 2]) if size > 5 else [ring]
+    for part in halves:  # Roads at every city, since a route with a stranded one is refused before any search.
+        matrix[part, np.roll(part, 1)] = full[part, np.roll(part, 1)]
+        matrix[np.roll(part, 1), part] = full[np.roll(part, 1), part]
     if rng.random() < 0.5:
         matrix = np.triu(matrix, 1) + np.triu(matrix, 1).T
     tour = rng.permutation(size)
