@@ -8,7 +8,7 @@ from tspswarm._proof.edges import Edges
 from tspswarm._proof.relaxation import Relaxation
 from tspswarm._proof.support import EPSILON, Support
 
-_PROBED = 10  # Edges at a node. At 400 to 600 cities half as many took the same time in all, with a larger tree.
+_PROBED = 10  # Edges at a node. At 400 to 600 cities half as many took the same time in all.
 _PIVOTS = 50  # For each probe: about as long as the solver takes to set out.
 _LEAST_GAIN = 1e-4  # Of the gap. It lets the other branch decide where one gains nothing.
 

@@ -12,7 +12,7 @@ from tspswarm._proof.tightening import tighten
 
 _ENOUGH = 10  # Cuts from a quick source that make a round, without the slower sources.
 _STALE = 0.01  # A stored cut that is violated by less has had its turn, and needs tightening to be of use.
-_FROM_POOL = 100  # The stored combs that are nearest to being violated, to be tightened. More cost more than they gain.
+_FROM_POOL = 100  # Stored combs to tighten, the nearest to being violated: about as many as are binding.
 
 
 class Separation:

@@ -10,7 +10,7 @@ from tspswarm._proof.combs import LABELS, Combs, crossings
 from tspswarm._proof.support import EPSILON, Support, count_nodes
 
 _PATIENCE = 40  # Moves without a new best, after which a pass ends: enough to follow a path of whole edges.
-_PASSES = 3  # At most. Few combs gain even in the second.
+_PASSES = 3  # At most. A node moves once in a pass, so a later one can correct it.
 _UNLISTED, _LISTED, _MOVED = range(3)
 
 
