@@ -48,7 +48,8 @@ def test_stages_say_who_earned_what():
     lengths = [stage.length for stage in found.stages]
     assert found.method == "ssa + local search + Lin-Kernighan + edge assembly crossover"
     assert lengths == sorted(lengths, reverse=True)
-    assert lengths[0] > 5 * lengths[-1] == 5 * found.length
+    assert found.stages[0].name == "constructed tour"
+    assert 1.4 * found.length > lengths[0] > lengths[2] >= lengths[-1] == found.length
 
 
 @pytest.mark.parametrize("refine", ["full", "local", "none"])
@@ -81,9 +82,15 @@ def test_ctrl_c_keeps_the_best_tour(stage):
 
 
 def test_large_instances_say_that_keys_were_constructed():
-    found = ts.solve(np.random.default_rng(0).random((30_000, 2)), time_limit=0.5, seed=1)
+    found = ts.solve(np.random.default_rng(0).random((2000, 2)), time_limit=0.1, seed=1)
     assert "constructed" in found.notes[0]
-    assert found.length < 1.3 * 0.7124 * 30_000**0.5
+
+
+@pytest.mark.parametrize(("size", "excess"), [(40, 1.5), (1000, 1.15), (30_000, 1.3)])
+def test_a_spent_time_limit_still_gives_a_decent_tour(size, excess):
+    found = ts.solve(np.random.default_rng(0).random((size, 2)), time_limit=1e-6, seed=1)
+    assert found.length < excess * 0.7124 * size**0.5 * (1 + 0.33 / size**0.5)
+    assert found.stop_reason == "time_limit"
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,6 @@ from tspswarm._tours.kicks import DEEP, LOCAL, Kicking
 from tspswarm._tours.reduction import count_nodes
 
 _SWARM_POPULATION = ((3000, 6), (math.inf, 4))  # By the most cities. Four is what every built-in optimizer can do with.
-_SWARM_ITERATIONS = ((100, 2), (math.inf, 1))
 CONSTRUCTION_SHARE = 0.1  # Of a time limit, after which one constructed tour has to do.
 
 RESTARTS_UP_TO = 64  # Kicks settle these as soon as crossover, which takes as long to compile as all the rest.
@@ -57,7 +56,7 @@ _MOST_TOURS, _TOURS_SCALE, _TOURS_DECAY, _MOST_NODES = 2000, 50_000, 0.47, 7e6
 
 def swarm(route: Route, options: Options) -> Swarm:
     return short_swarm(
-        route, options, by_size(_SWARM_POPULATION, route.cities), by_size(_SWARM_ITERATIONS, route.cities)
+        route, options, by_size(_SWARM_POPULATION, route.cities), iterations=1
     )
 
 

@@ -15,7 +15,7 @@ from tspswarm._tours.kicks import Kicking, improve
 
 _KICKS_A_NODE, _MOST_GROWTH = 0.4, 4  # In the first attempt. Later ones have as many again, up to this many times.
 _KICKING = Kicking(walk=3, hasty=True)  # The candidates reach far, so a short walk does.
-_DEPTH = 5
+_DEPTH = 2  # Deeper steps cost twice the time here, and find the optimum no more often.
 # Attempts that end on different tours show a rugged problem, where a near miss is easily reached again.
 _MORE_FOR_A_RIVAL, _MOST_AGREEMENT, _MOST_ATTEMPTS = 3, 12, 40
 
