@@ -112,8 +112,11 @@ def test_no_suggestion_is_trusted(lie, monkeypatch):
     if lie in ("infeasible", "failure"):
         outcome = Outcome.INFEASIBLE if lie == "infeasible" else Outcome.UNFINISHED
         monkeypatch.setattr(Simplex, "solve", lambda self, clock: outcome)
-    for seed in range(13):
-        check_proof(*random_route(seed, [4, 5] if lie == "cuts" else [3, 3, 4]))
+    # Without true duals every set of edges may have to be tried, so there must be few.
+    routes = (random_route(seed, [4, 5] if lie == "cuts" else [3, 4]) for seed in itertools.count())
+    few_edges = (pair for pair in routes if lie == "cuts" or pair[0].size <= (3 if pair[0].directed else 4))
+    for route, tour in itertools.islice(few_edges, 20):
+        check_proof(route, tour)
 
 
 @pytest.mark.parametrize("seed", range(40))
