@@ -8,10 +8,11 @@ from tspswarm._core.clock import Clock
 from tspswarm._core.streams import new_stream
 from tspswarm._core.threads import ThreadPool
 from tspswarm._problem.route import Route
-from tspswarm._solver.plan import engine
+from tspswarm._solver.plan import populations
 from tspswarm._tours import regions
 from tspswarm._tours.construct import construct
 from tspswarm._tours.eax.evolution import evolve
+from tspswarm._tours.eax.excerpt import cross_in_region
 from tspswarm._tours.eax.generation import install, new_population
 from tspswarm._tours.graph import tour_cost
 from tspswarm._tours.kicks import DEEP, LOCAL, Kicking, improve
@@ -50,10 +51,12 @@ def checked_length(reduction, order):
 
 @given(seeds, st.integers(4, 90), kinds, st.booleans(), st.sampled_from([LOCAL, DEEP]), st.sampled_from([0, 40]))
 def test_gains_match_recomputation(pool, seed, size, kind, open, depth, kicks):
-    reduction, stream = Reduction(random_route(seed, size, kind, open), pool), new_stream(seed)
+    reduction, stream = Reduction(random_route(seed, size, kind, open), pool, wide=seed % 3 == 0), new_stream(seed)
     order = construct(reduction.graph, stream)
     before = checked_length(reduction, order)
-    gain = improve(reduction.graph, order, depth, kicks, stream, pool.clock.flag)
+    gain = improve(
+        reduction.graph, order, depth, kicks, stream, pool.clock.flag, Kicking(5, 1 + seed % 7, seed % 5 > 1)
+    )
     assert checked_length(reduction, order) == before - gain <= before
 
 
@@ -90,8 +93,8 @@ def test_regions_keep_the_tour_whole(pool, monkeypatch, seed, open):
 
 
 def test_the_plan_for_huge_instances_on_a_small_one(monkeypatch):
-    monkeypatch.setattr(engine, "_LARGE_FROM", 1000)
-    monkeypatch.setattr(engine, "_WHOLE_TOURS_UP_TO", 1000)
+    monkeypatch.setattr(populations, "_LARGE_FROM", 1000)
+    monkeypatch.setattr(populations, "_WHOLE_TOURS_UP_TO", 1000)
     problem = ts.load(np.random.default_rng(0).random((3000, 2)))
     one, two = (ts.solve(problem, seed=1, jobs=jobs) for jobs in (1, 2))
     assert one.stages[-1].name == "iterated Lin-Kernighan"
@@ -158,3 +161,27 @@ def test_the_bound_never_exceeds_a_known_optimum(corpus):
             ratios.append(found.lower_bound / int(row["optimum"]))
             assert ratios[-1] <= 1, name
     assert np.median(ratios) > 0.99
+
+
+@pytest.mark.parametrize("open", [False, True])
+def test_crossover_in_a_region_keeps_every_tour_whole_and_gains(pool, open):
+    reduction, rng = Reduction(random_route(3, 900, "EUC_2D", open), pool), np.random.default_rng(0)
+    graph = reduction.graph
+    population = new_population(8, reduction.size, rng.integers(2**64, size=(8, 1), dtype=np.uint64))
+    for tour in range(8):
+        install(graph, population, tour, construct(graph, population.streams[tour]))
+    before, labels = population.costs.copy(), regions.partition(graph.points, 1.0, 200)
+    for region in range(labels.max() + 1):
+        cross_in_region(graph, population, 8, np.flatnonzero(labels == region), rng, pool)
+        assert [checked_length(reduction, order) for order in population.orders] == list(population.costs)
+    assert (population.costs < before).all()
+
+
+def test_the_plan_for_large_instances_on_a_small_one(monkeypatch):
+    problem = ts.load(np.random.default_rng(0).random((400, 2)))
+    best = ts.solve(problem, seed=1).length
+    monkeypatch.setattr(populations, "_LARGE_FROM", 100)
+    monkeypatch.setattr("tspswarm._solver.stages.large_crossover._REGIONS", (100, 150))
+    one, two = (ts.solve(problem, seed=1, jobs=jobs) for jobs in (1, 2))
+    assert one.tour.tolist() == two.tour.tolist()
+    assert one.length == pytest.approx(best, rel=1e-3)

@@ -19,8 +19,6 @@ from tspswarm._problem.problem import Problem
 from tspswarm._problem.route import Route
 from tspswarm._solver.plan.engine import RESTARTS_UP_TO
 from tspswarm._solver.solve import solve
-from tspswarm._tours.eax.evolution import evolve
-from tspswarm._tours.eax.generation import install, new_population
 from tspswarm._tours.reduction import Reduction, count_nodes
 
 
@@ -53,6 +51,9 @@ def _compile_optimizer(algorithm: str) -> None:
 
 
 def _compile_crossover(size: int = 10) -> None:
+    from tspswarm._tours.eax.evolution import evolve
+    from tspswarm._tours.eax.generation import install, new_population
+
     with ThreadPool(1, Clock(None)) as pool:
         graph = Reduction(Route(Problem.from_matrix(np.ones((size, size)))), pool).graph
         population, order = new_population(2, size, np.zeros((2, 1), np.uint64)), np.arange(size, dtype=np.uint32)

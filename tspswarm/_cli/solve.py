@@ -59,7 +59,6 @@ def command(
     import tspswarm as ts
     from tspswarm._cli.head_start import head_start
     from tspswarm._formats.files import strict_json
-    from tspswarm._formats.save import check_solution_path
 
     settings: dict[str, Any] = {"algorithm": algorithm, "refine": refine, "decoder": decoder, "key_order": key_order}
     settings |= {"seed": seed, "bound": bound, "prove": prove, **budget}
@@ -73,7 +72,7 @@ def command(
     if len(instance) > 1:
         raise ts.InputError(f"To solve {len(instance)} instances at once, pass --batch.")
     problem = ts.load(instance[0], **reading)
-    files = [check_solution_path(path, problem, [initial]) for path in output or ()]
+    files = [_checked_output(path, problem, initial) for path in output or ()]
     figures = [_check_figure(path, problem, initial) for path in plot or ()]
     with head_start(problem, algorithm, jobs) if refine == "full" else contextlib.nullcontext():
         solution = ts.solve(problem, jobs=jobs, progress=not quiet, **settings)
@@ -99,6 +98,12 @@ def _check_figure(path: str, problem: "Problem", initial: str | None) -> Any:
 
         check_page(problem)
     return target
+
+
+def _checked_output(path: str, problem: Any, initial: str | None) -> Any:
+    from tspswarm._formats.save import check_solution_path
+
+    return check_solution_path(path, problem, [initial])
 
 
 def _draw(solution: "Solution", path: Any) -> None:

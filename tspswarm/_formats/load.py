@@ -10,11 +10,10 @@ from typing import Any
 
 from tspswarm._core.errors import InputError, MissingFileError, nearest, one_of
 from tspswarm._formats.bundled import bundled_instances
+from tspswarm._formats.cells import Opened
 from tspswarm._formats.doubts import warn_of_doubts
-from tspswarm._formats.kinds.objects import open_object
 from tspswarm._formats.kinds.recognise import open_file
 from tspswarm._formats.options import Options
-from tspswarm._formats.shapes.recognise import to_problem
 from tspswarm._problem.metrics import METRICS
 from tspswarm._problem.problem import Problem
 
@@ -99,7 +98,9 @@ def load(
         if isinstance(source, str | os.PathLike):
             problem = _from_file(source, options)
         else:
-            problem = to_problem(open_object(source, options), None)
+            from tspswarm._formats.kinds.objects import open_object
+
+            problem = _shaped(open_object(source, options), None)
     warn_of_doubts(problem)
     return problem
 
@@ -110,9 +111,18 @@ def _from_file(source: str | os.PathLike[str], options: Options) -> Problem:
     name = "stdin" if piped else Path(path.name.removesuffix(".gz")).stem
     with blaming(source):
         opened = open_file(path, name, options)
-        problem = to_problem(opened, name)
+        problem = _shaped(opened, name)
     reading = "; ".join(filter(None, [problem.reading, *opened.notes]))
     return replace(problem, reading=reading, source="-" if piped else os.path.abspath(path))
+
+
+def _shaped(opened: Opened, name: str | None) -> Problem:
+    """A TSPLIB file has no shape to find, and so does not wait for the code of all the shapes."""
+    if isinstance(opened.content, Problem):
+        return opened.content
+    from tspswarm._formats.shapes.recognise import to_problem
+
+    return to_problem(opened, name)
 
 
 @contextlib.contextmanager

@@ -13,7 +13,6 @@ from tspswarm._core.history import Callback
 from tspswarm._core.streams import choose_seed
 from tspswarm._core.threads import ThreadPool
 from tspswarm._formats.load import load
-from tspswarm._formats.tours import as_tour
 from tspswarm._keys.decoders.registry import choose_decoder
 from tspswarm._keys.order import KEY_ORDERS
 from tspswarm._problem.route import Route
@@ -137,6 +136,8 @@ def solve_route(
 
 
 def _checked_initial(initial: Any, route: Route) -> Ints:
+    from tspswarm._formats.tours import as_tour
+
     tour = as_tour(initial, route.problem)
     if fault := route.broken_rule(tour):
         raise InputError(f"The initial tour {fault}.")

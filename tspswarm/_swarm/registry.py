@@ -4,41 +4,42 @@ import dataclasses
 import importlib
 import os
 import sys
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tspswarm._core.errors import InputError, one_of
-from tspswarm._swarm import (
-    abc,
-    cma,
-    controls,
-    dtlbo,
-    gsa,
-    gwo,
-    hho,
-    lshade,
-    msca,
-    pso,
-    sca,
-    sca_variants,
-    tour_ssa,
-    woa,
-)
-from tspswarm._swarm.optimizer import Optimizer, name_of
-from tspswarm._swarm.sparrow import presets
+from tspswarm._swarm.optimizer import Optimizer
 from tspswarm._swarm.sparrow.base import Sparrow
 from tspswarm._swarm.sparrow.parts import PARTS
 
-ALGORITHMS: dict[str, type[Optimizer]] = {
-    name_of(kind()): kind
-    for kind in (
-        *(presets.SSA, presets.ISSA, presets.MISSA, presets.GSSA, presets.WSSA, sca.SCA, msca.MSCA),
-        *(gwo.GWO, woa.WOA, pso.PSO, pso.TVACPSO, gsa.GSA, hho.HHO, abc.ABC, dtlbo.DTLBO),
-        *(sca_variants.HSCA, sca_variants.COSCA, sca_variants.MESCA, presets.LSSA),
-        *(lshade.LSHADE, cma.CMAES),
-        *(controls.DE, controls.Random),
-        tour_ssa.TourSSA,
-    )
+# Each name's module in `_swarm`. A solve imports only the one that it uses.
+_MODULES = {
+    **dict.fromkeys(("ssa", "issa", "missa", "gssa", "wssa"), "sparrow.presets"),
+    **{name: name for name in ("sca", "msca", "gwo", "woa", "pso")},
+    "tvacpso": "pso",
+    **{name: name for name in ("gsa", "hho", "abc", "dtlbo")},
+    **dict.fromkeys(("hsca", "cosca", "mesca"), "sca_variants"),
+    "lssa": "sparrow.presets",
+    "lshade": "lshade",
+    "cmaes": "cma",
+    **dict.fromkeys(("de", "random"), "controls"),
+    "tour-ssa": "tour_ssa",
 }
+
+
+class _BuiltIn(Mapping[str, type[Optimizer]]):
+    def __getitem__(self, name: str) -> type[Optimizer]:
+        members = vars(importlib.import_module(f"tspswarm._swarm.{_MODULES[name]}")).values()
+        return next(kind for kind in members if isinstance(kind, type) and vars(kind).get("name") == name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_MODULES)
+
+    def __len__(self) -> int:
+        return len(_MODULES)
+
+
+ALGORITHMS = _BuiltIn()
 Algorithm = str | Optimizer | type[Optimizer]
 
 
@@ -71,8 +72,10 @@ def algorithm(name: Algorithm, /, **parameters: Any) -> Optimizer:
     base: Any = name
     if isinstance(name, str):
         head, *texts = (part.strip() for part in name.split(":"))
-        kinds = ALGORITHMS | {"sparrow": Sparrow}
-        base = imported(head) if "." in head else kinds[one_of("algorithm", head.lower(), kinds)]
+        if "." in head:
+            base = imported(head)
+        else:
+            base = ALGORITHMS.get(one_of("algorithm", head.lower(), [*ALGORITHMS, "sparrow"]), Sparrow)
     kind = base if isinstance(base, type) else type(base)
     if not issubclass(kind, Optimizer):
         raise InputError(f"An algorithm is a name or a subclass of Optimizer, not {name!r}.")

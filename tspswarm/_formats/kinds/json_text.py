@@ -8,7 +8,6 @@ from typing import Any
 from tspswarm._core.errors import InputError
 from tspswarm._formats.cells import Opened
 from tspswarm._formats.headings import find_ends, role
-from tspswarm._formats.kinds.document import open_document
 from tspswarm._formats.kinds.places import check_mentions
 from tspswarm._formats.options import Options
 from tspswarm._problem.validation import MAX_POINTS, check_size
@@ -28,6 +27,8 @@ def is_json(text: str) -> bool:
 
 
 def open_json(text: str, name: str, options: Options) -> Opened:
+    from tspswarm._formats.kinds.document import open_document  # Every file is asked `is_json`; few need this.
+
     _check_count(text)
     return open_document(parse(text), "JSON", options)
 

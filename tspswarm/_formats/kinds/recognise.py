@@ -1,15 +1,16 @@
 """The kind of a file, decided once and by its contents."""
 
+import importlib
 import io
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tspswarm._core.errors import InputError
 from tspswarm._formats import tsplib
 from tspswarm._formats.cells import Opened
-from tspswarm._formats.kinds import delimited, edge_attributes, json_text, markup, workbook, xml_kinds
+from tspswarm._formats.kinds import json_text, markup
 from tspswarm._formats.kinds.pasted import without_fence
 from tspswarm._formats.options import FOR_CELLS, Options
 from tspswarm._formats.sections import is_tsplib
@@ -27,13 +28,23 @@ class _TextKind(NamedTuple):
     options: tuple[str, ...]
 
 
+def _deferred(module: str, function: str) -> Callable[..., Any]:
+    """A function that is imported when a file needs it."""
+    return lambda *given: getattr(importlib.import_module(f"{__package__}.{module}"), function)(*given)
+
+
 # The first that matches is taken.
 _TEXT_KINDS = (
     _TextKind("a JSON file", json_text.is_json, json_text.open_json, (*FOR_CELLS, "sheet")),
-    _TextKind("an XML file", markup.is_xml, xml_kinds.open_xml, FOR_CELLS),
+    _TextKind("an XML file", markup.is_xml, _deferred("xml_kinds", "open_xml"), FOR_CELLS),
     _TextKind("a TSPLIB file", is_tsplib, tsplib.open_tsplib, ("metric", "no_road")),
-    _TextKind("an edge list", edge_attributes.has_attributes, edge_attributes.open_edges, FOR_CELLS),
-    _TextKind("a text file", lambda text: True, delimited.open_table, (*FOR_CELLS, "delimiter")),
+    _TextKind(
+        "an edge list",
+        _deferred("edge_attributes", "has_attributes"),
+        _deferred("edge_attributes", "open_edges"),
+        FOR_CELLS,
+    ),
+    _TextKind("a text file", lambda text: True, _deferred("delimited", "open_table"), (*FOR_CELLS, "delimiter")),
 )
 
 
@@ -43,6 +54,8 @@ def open_file(path: Path, name: str, options: Options) -> Opened:
         raise InputError("It is an .xls or password-protected workbook. Save it as plain .xlsx or as CSV.")
     if data.startswith(_ZIP):
         if (kml := _zipped_kml(data)) is None:
+            from tspswarm._formats.kinds import workbook
+
             options.allow_only("a workbook", *FOR_CELLS, "sheet")
             return Opened(workbook.read_sheet(data, options.sheet), options)
         data = kml

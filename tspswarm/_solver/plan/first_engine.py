@@ -1,5 +1,5 @@
 """Plan 1 of `--refine full`, under which studies of format 1 resume. Its numbers are frozen, since their values
-depend on them; `engine` gives the reasons for the like.
+depend on them; `engine` and `populations` give the reasons for the like.
 """
 
 import math
@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from tspswarm._problem.metrics import MATRIX
 from tspswarm._problem.route import Route
-from tspswarm._solver.plan import engine
+from tspswarm._solver.plan import engine, populations
 from tspswarm._solver.plan.options import Options, by_size
 from tspswarm._solver.plan.swarm import short_swarm, starts_constructed
 from tspswarm._solver.stages.base import PlannedStage
@@ -45,7 +45,7 @@ def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[Plann
 
 def after_swarm(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:
     nodes = count_nodes(route)
-    arcs, sweeps = engine.count_arcs(nodes, timed, threads), None if timed else _UNTIMED_SWEEPS
+    arcs, sweeps = populations.count_arcs(nodes, timed, threads), None if timed else _UNTIMED_SWEEPS
     regional_kicks = RegionalKicks(arcs=arcs, sweeps=sweeps, kicks=_KICKS_A_SWEEP, kicking=PLAIN)
     if nodes > _CROSSOVER_UP_TO:
         yield from (RegionalDescent(arcs=arcs), LinKernighan(depth=LOCAL), regional_kicks)
@@ -55,10 +55,10 @@ def after_swarm(route: Route, timed: bool, threads: int) -> Iterator[PlannedStag
     yield LinKernighan(depth=DEEP)
     yield Crossover(
         sizes=_SIZES,
-        allowance=engine.allowance(nodes),
+        allowance=populations.allowance(nodes),
         patience=by_size(_PATIENCE, nodes),
-        random_starts=nodes <= engine.RANDOM_STARTS_UP_TO and not len(route.fixed_edges),
+        random_starts=nodes <= populations.RANDOM_STARTS_UP_TO and not len(route.fixed_edges),
     )
     if timed:
-        in_regions = nodes >= engine.REGIONS_FROM and route.distances.kind != MATRIX
+        in_regions = nodes >= populations.REGIONS_FROM and route.distances.kind != MATRIX
         yield regional_kicks if in_regions else Kicks(kicking=PLAIN)

@@ -1,12 +1,12 @@
 """The list of stages."""
 
+import importlib
 from dataclasses import dataclass, replace
 
 from tspswarm._core.budget import Budget
 from tspswarm._core.cores import count_jobs
 from tspswarm._core.errors import InputError
 from tspswarm._problem.route import Route
-from tspswarm._solver.plan import engine, first_engine
 from tspswarm._solver.plan.options import Options
 from tspswarm._solver.plan.proof import check_provable, with_proof
 from tspswarm._solver.plan.swarm import EXHAUSTIVE_UP_TO, whole_swarm
@@ -18,7 +18,7 @@ from tspswarm._solver.stages.held_karp import HeldKarpBound
 from tspswarm._solver.stages.initial_tour import InitialTour
 from tspswarm._tours.reduction import count_nodes
 
-_ENGINES = {1: first_engine, 2: engine}
+_ENGINES = {1: "first_engine", 2: "engine"}  # By the plan's number.
 _THREADS_ABOVE = 300  # Nodes. Up to here a task is shorter than handing it over.
 _BRIEF_UP_TO = 5000  # Nodes. Up to here no task keeps Ctrl-C waiting for more than a moment.
 _BOUND_UP_TO = 20_000  # Cities. Each 1-tree takes quadratic time: about a second here.
@@ -50,7 +50,7 @@ def _plan_search(route: Route, options: Options) -> Plan:
     options.decoder.check_size(route.cities)
     full, tiny, nodes = options.refine == "full", route.cities <= EXHAUSTIVE_UP_TO, count_nodes(route)
     threads = count_jobs(options.jobs) if nodes > _THREADS_ABOVE else 1
-    chosen = _ENGINES[options.plan]
+    chosen = importlib.import_module(f"{__package__}.{_ENGINES[options.plan]}")
     swarm = chosen.swarm(route, options) if full else whole_swarm(route, options)
     stages: list[PlannedStage] = []
     if options.initial is not None:

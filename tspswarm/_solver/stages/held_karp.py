@@ -7,7 +7,6 @@ from tspswarm._core.streams import Purpose, new_stream
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.lin_kernighan import LinKernighan
-from tspswarm._tours.bound import lower_bound
 from tspswarm._tours.construct import construct
 from tspswarm._tours.kicks import DEEP, improve
 
@@ -19,6 +18,8 @@ class HeldKarpBound(PlannedStage):
     name = "Held-Karp bound"
 
     def advance(self, run: Run) -> None:
+        from tspswarm._tours.bound import lower_bound
+
         stream = new_stream(run.seed, Purpose.BOUND)
         order = construct(run.graph, stream)
         run.pool.run(partial(improve, run.graph, order, DEEP, 0, stream, run.clock.flag))

@@ -7,7 +7,6 @@ from tspswarm._core.history import History, Progress
 from tspswarm._core.streams import Purpose, new_stream
 from tspswarm._keys.decoders.base import Decoder
 from tspswarm._keys.objective import TourLength
-from tspswarm._solver.flocks import DecodedFlock, DirectFlock
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.swarm import Swarm
 from tspswarm._swarm.loop import Outcome
@@ -21,6 +20,8 @@ class TourSwarm(Swarm):
     optimizer: TourSSA
 
     def search(self, run: Run, decoder: Decoder, objective: TourLength) -> Outcome:
+        from tspswarm._solver.flocks import DecodedFlock, DirectFlock
+
         kind = DirectFlock if self.decoder.is_sort and not self.local_search else DecodedFlock
         flock = kind(self.optimizer, self.population, decoder, objective, new_stream(run.seed, Purpose.KERNELS))
         most = self.budget.evaluations or math.inf
