@@ -4,15 +4,8 @@ import json
 import sys
 import time
 
-import mealpy
 import numpy as np
 
-MODELS = {
-    "ssa": mealpy.SSA.OriginalSSA,
-    "sca": mealpy.SCA.OriginalSCA,
-    "gwo": mealpy.GWO.OriginalGWO,
-    "woa": mealpy.WOA.OriginalWOA,
-}
 calls = 0
 
 
@@ -23,12 +16,11 @@ def sphere(x: np.ndarray) -> float:
 
 
 if __name__ == "__main__":
-    problem = {
-        "bounds": mealpy.FloatVar([-100.0] * 30, [100.0] * 30),
-        "obj_func": sphere,
-        "minmax": "min",
-        "log_to": None,
-    }
+    import mealpy
+
+    name = sys.argv[1].upper()
+    model = getattr(getattr(mealpy, name), f"Original{name}")(epoch=500, pop_size=30)
+    bounds = mealpy.FloatVar([-100.0] * 30, [100.0] * 30)
     started = time.perf_counter()
-    MODELS[sys.argv[1]](epoch=500, pop_size=30).solve(problem, seed=int(sys.argv[2]))
+    model.solve({"bounds": bounds, "obj_func": sphere, "minmax": "min", "log_to": None}, seed=int(sys.argv[2]))
     print(json.dumps((time.perf_counter() - started) / calls))

@@ -15,9 +15,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from common import corpus, heading, machine, row
 
 RELEASE = "471a47d"
+BEST_KNOWN = {"ch71009": 4_566_506, "mona-lisa100K": 5_757_191, "ara238025": 578_761}  # From W. Cook's collection.
 ROOT = Path(__file__).resolve().parents[1]
 # Prints the seconds of a call once it is compiled, and the length or value that it reached.
 TIMED = """
@@ -92,7 +94,29 @@ def calls(old: Version, new: Version) -> None:
         row(name, *(f"{value:{form}}" for value, form in zip(medians, [".2f", ".7g"] * 2, strict=True)))
 
 
-PARTS = {"same": same, "start-up": start_up, "calls": calls}
+def huge(old: Version, new: Version) -> None:
+    """Gaps are above the best known length, or for a generated instance above the best of its runs."""
+    rng, count = np.random.default_rng(3), 80_000
+    centres = rng.uniform(0, 10**6, (300, 2))
+    clustered = centres[rng.integers(300, size=count)] + rng.normal(0, 6000, (count, 2))
+    corners, widths = rng.integers(0, 4000, (1500, 2)), rng.integers(4, 40, 1500)
+    rows = [
+        c + (2 * x, 3 * y) for c, w in zip(corners, widths, strict=True) for x in range(w) for y in range(1 + w % 4)
+    ]
+    problems: dict[str, tuple[str, int | None]] = {}
+    for name, points in (("clustered", clustered), ("chip-like", np.unique(rows, axis=0))):
+        np.save(path := new.scratch / f"{name}.npy", points.round())
+        problems[f"{name}, {len(points):,}"] = f"ts.load(np.load({str(path)!r}), metric='EUC_2D')", None
+    for name, best in BEST_KNOWN.items():
+        problems[name] = f"ts.load({str(Path(os.environ['LARGE_DIR'], f'{name}.tsp.gz'))!r})", best
+    heading("All cores, seed 1: percent above", "Instance", f"{RELEASE}, 60 s", "Now, 20 s", "Now, 40 s")
+    for name, (problem, best) in problems.items():
+        runs = [(old, 60), (new, 20)] + [(new, 40)] * (best is not None)
+        lengths = [v.timed(f"ts.solve({problem}, seed=seed, time_limit={limit})", 1)[1] for v, limit in runs]
+        row(name, *(f"{100 * (length / (best or min(lengths)) - 1):.3f}" for length in lengths))
+
+
+PARTS = {"same": same, "start-up": start_up, "calls": calls, "huge": huge}
 
 if __name__ == "__main__":
     print(machine())

@@ -21,6 +21,10 @@ ALGORITHMS = (
 )
 # The first release gave keys to cities in the file's order.
 FIRST_RULES: dict[str, Any] = {"key_order": "file"} if "key_order" in inspect.signature(ts.solve).parameters else {}
+if FIRST_RULES:  # Its plan is otherwise reached only by resuming a study.
+    from tspswarm._solver.plan.plan import _ENGINES
+
+    _ENGINES.update(dict.fromkeys(_ENGINES, _ENGINES[1]))
 
 
 def problems() -> dict[str, ts.Problem]:
@@ -80,7 +84,8 @@ def results() -> Iterator[tuple[str, list[Any]]]:
     for seed, (name, problem, options) in enumerate(solves()):
         s = ts.solve(problem, seed=seed, **options, **FIRST_RULES)
         stages = [[stage.name, stage.length] for stage in s.stages]
-        facts = [s.length, s.lower_bound, s.stop_reason, s.iterations, s.evaluations, s.method, stages]
+        bound = f"{s.lower_bound:.12g}" if options.get("bound") else None  # A float bound is now rounded down.
+        facts = [s.length, bound, s.stop_reason, s.iterations, s.evaluations, s.method, stages]
         yield f"{name} {options}", [*facts, digest(s.tour, s.history.best, s.history.evaluations)]
     budgets: list[dict[str, Any]] = [{"iterations": 60}, {"evaluations": 1234}, {"target": 50, "iterations": 90}]
     for seed, (algorithm, function, budget) in enumerate(itertools.product(ALGORITHMS, ("f5", "f7", "f15"), budgets)):

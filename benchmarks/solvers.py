@@ -1,6 +1,7 @@
 """One run of one solver, in a process of its own: LKH can crash when called twice, and peak memory is per process.
 
-Usage: solvers.py SOLVER FILE SECONDS SEED. Every tour is measured by the same code.
+Usage: solvers.py SOLVER FILE SECONDS SEED [TOUR]. Every tour is measured by the same code. A run's seconds leave out
+reading the file, loading compiled code, and making fast-tsp's matrix.
 """
 
 import json
@@ -23,17 +24,23 @@ def lkh(path: str, seconds: float, seed: int) -> np.ndarray:
     return np.array(_elkai.solve_problem(text, Path(path).read_text())) - 1
 
 
+def fast_tsp_matrix(problem: ts.Problem) -> list[list[int]]:
+    matrix = problem.distance_matrix()
+    return np.rint(matrix * min(1, 65535 / matrix.max())).astype(int).tolist()  # It takes 16 bits.
+
+
 def main(solver: str, path: str, seconds: float, seed: int) -> None:
     problem = ts.load(path)
+    if solver == "fast-tsp":
+        import fast_tsp
+
+        matrix = fast_tsp_matrix(problem)
+    elif solver != "lkh":
+        ts.solve("ch150", seed=0)
     started = time.perf_counter()
     if solver == "lkh":
         tour = lkh(path, seconds, seed)
     elif solver == "fast-tsp":
-        import fast_tsp
-
-        matrix = problem.distance_matrix()
-        matrix = np.rint(matrix * min(1, 65535 / matrix.max())).astype(int).tolist()  # It takes 16 bits.
-        started = time.perf_counter()
         tour = fast_tsp.find_tour(matrix, seconds)
     else:
         tour = ts.solve(problem, seed=seed, time_limit=seconds or None, jobs=1 if solver == "one core" else None).tour

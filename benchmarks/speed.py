@@ -12,9 +12,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
 from common import heading, in_child, machine, row
+from mealpy_run import sphere
 
 import tspswarm as ts
 
@@ -31,9 +33,9 @@ def side_by_side(name: str, ours: Callable[[int], float], theirs: Callable[[int]
     row(name, f"{1e6 * a:.3f}", f"{1e6 * b:.3f}", f"{b / a:.2f}")
 
 
-def per_evaluation(function: str, algorithm: str, seed: int) -> float:
-    started = time.perf_counter()
-    count = sum(ts.minimize(function, algorithm=algorithm, seed=10 * seed + i).nfev for i in range(10))
+def per_evaluation(function: Any, algorithm: str, seed: int) -> float:
+    started, bounds = time.perf_counter(), [(-100, 100)] * 30 if callable(function) else None
+    count = sum(ts.minimize(function, bounds, algorithm=algorithm, seed=10 * seed + i).nfev for i in range(10))
     return (time.perf_counter() - started) / count
 
 
@@ -77,7 +79,8 @@ def optimizers() -> None:
     script = str(Path(__file__).with_name("mealpy_run.py"))
     for name in ("ssa", "sca", "gwo", "woa"):
         peer = partial(in_child, script, name, python=os.environ["MEALPY_PYTHON"])
-        side_by_side(f"{name}, sphere, against mealpy", partial(per_evaluation, "f1", name), peer, 3)
+        side_by_side(f"{name}, built-in sphere, against mealpy", partial(per_evaluation, "f1", name), peer, 3)
+        side_by_side(f"{name}, the same Python function", partial(per_evaluation, sphere, name), peer, 3)
     for name in ("gwo", "pso"):
         side_by_side(f"{name}, Rastrigin, against pygmo", partial(per_evaluation, "f9", name), partial(pagmo, name), 15)
 

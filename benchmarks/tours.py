@@ -1,5 +1,9 @@
-"""Tour quality beside LKH and fast-tsp. Usage: tours.py [PART...]; all parts take about an hour."""
+"""Tour quality beside LKH and fast-tsp. Usage: tours.py [PART...]; all parts take over an hour.
 
+SEEDS sets the number of runs behind each figure.
+"""
+
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -11,7 +15,8 @@ from common import corpus, heading, in_child, machine, row
 
 import tspswarm as ts
 
-SEEDS = (1, 2, 3)
+SEEDS = range(1, 1 + int(os.environ.get("SEEDS", 3)))
+CURVE, CURVE_LIMITS = "pcb3038", (0.01, 0.1, 0.3, 1, 3, 10, 60)
 SIX = ("pr1002", "fl1577", "u2152", "pcb3038", "fnl4461", "rl5915")
 SOLVERS = str(Path(__file__).with_name("solvers.py"))
 
@@ -28,29 +33,46 @@ def gap(results: list[dict[str, Any]], optimum: object) -> float:
 
 
 def six() -> None:
-    heading("Six instances, 10 s: percent above the optimum", "solver", *SIX, "mean", "longest run, s")
-    for solver in ("tspswarm", "one core", "lkh", "fast-tsp"):
-        results = {name: runs(solver, corpus()[name]["file"], 10) for name in SIX}
+    heading("Six instances, one core: percent above the optimum", "solver", "limit, s", *SIX, "mean", "longest run, s")
+    for solver, seconds in (("one core", 10), ("one core", 3), ("lkh", 10), ("fast-tsp", 10)):
+        results = {name: runs(solver, corpus()[name]["file"], seconds) for name in SIX}
         gaps = [gap(results[name], corpus()[name]["optimum"]) for name in SIX]
         longest = max(result["seconds"] for group in results.values() for result in group)
-        row(solver, *(f"{value:.3f}" for value in gaps), f"{mean(gaps):.4f}", f"{longest:.1f}")
+        row(solver, seconds, *(f"{value:.3f}" for value in gaps), f"{mean(gaps):.4f}", f"{longest:.1f}")
+
+
+def curve() -> None:
+    """Each point is a run of its own, placed at the time that it really took."""
+    import matplotlib.pyplot as plt
+
+    instance = corpus()[CURVE]
+    heading(f"{CURVE}, one core: percent above (seconds taken)", "solver", *CURVE_LIMITS)
+    figure, ax = plt.subplots(figsize=(6.4, 4), layout="constrained")
+    for solver, label, style in (("one core", "tspswarm", "o-"), ("lkh", "LKH", "s--"), ("fast-tsp", "fast-tsp", "^:")):
+        results = [runs(solver, instance["file"], seconds) for seconds in CURVE_LIMITS]
+        points = [(mean(r["seconds"] for r in group), gap(group, instance["optimum"])) for group in results if group]
+        row(label, *(f"{percent:.3f} ({seconds:.3g})" for seconds, percent in points))
+        ax.plot(*zip(*points, strict=True), style, label=label)
+    ax.set_yscale("symlog", linthresh=0.01)
+    ax.set(
+        xscale="log", xlabel="seconds on one core", ylabel=f"percent above the optimum of {CURVE}", ylim=(-0.001, None)
+    )
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.grid(alpha=0.3)
+    ax.legend()
+    figure.savefig(Path(__file__).parents[1] / "docs/curve.png", dpi=110)
 
 
 def small() -> None:
-    heading("Up to 1,002 cities, 3 s", "files", "runs", "optimal", "worst gap, %", "longest run, s", "misses")
+    heading("Up to 1,002 cities, no budget", "files", "runs", "optimal", "worst gap, %", "longest run, s", "misses")
     for kind in (".tsp", ".atsp"):
         files = [r["file"] for r in corpus().values() if r["file"].endswith(kind) and int(r["cities"]) <= 1002]
-        found = [ts.solve(file, seed=seed, time_limit=3) for file in files for seed in SEEDS]
+        found = [ts.solve(file, seed=seed) for file in files for seed in SEEDS]
         misses = [f"{s.problem.name} +{s.length - s.optimum}" for s in found if s.gap_percent]
         worst, longest = max(s.gap_percent for s in found), max(s.seconds for s in found)
-        row(
-            f"{len(files)} {kind}",
-            len(found),
-            len(found) - len(misses),
-            f"{worst:.4f}",
-            f"{longest:.2f}",
-            ", ".join(misses),
-        )
+        optimal = len(found) - len(misses)
+        row(f"{len(files)} {kind}", len(found), optimal, f"{worst:.4f}", f"{longest:.2f}", ", ".join(misses))
 
 
 def large() -> None:
@@ -149,7 +171,7 @@ def unlimited() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (six, small, large, million, generated, unlimited)}
+    parts = {part.__name__: part for part in (six, curve, small, large, million, generated, unlimited)}
     print(machine())
     for part in [parts[name] for name in sys.argv[1:] or parts]:
         ts.solve("ch150", seed=1, time_limit=0.2)  # Compiles, if that is still to do.
