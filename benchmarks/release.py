@@ -101,7 +101,10 @@ def huge(old: Version, new: Version) -> None:
     clustered = centres[rng.integers(300, size=count)] + rng.normal(0, 6000, (count, 2))
     corners, widths = rng.integers(0, 4000, (1500, 2)), rng.integers(4, 40, 1500)
     rows = [
-        c + (2 * x, 3 * y) for c, w in zip(corners, widths, strict=True) for x in range(w) for y in range(1 + w % 4)
+        np.add(c, (2 * x, 3 * y))
+        for c, w in zip(corners, widths, strict=True)
+        for x in range(w)
+        for y in range(1 + w % 4)
     ]
     problems: dict[str, tuple[str, int | None]] = {}
     for name, points in (("clustered", clustered), ("chip-like", np.unique(rows, axis=0))):

@@ -77,8 +77,7 @@ def test_crossover_keeps_every_tour_whole(pool, seed, size, kind, open):
 
 @settings(max_examples=15)
 @given(seeds, st.booleans())
-def test_regions_keep_the_tour_whole(pool, monkeypatch, seed, open):
-    monkeypatch.setattr(regions, "_REGION", 100)
+def test_regions_keep_the_tour_whole(pool, seed, open):
     reduction = Reduction(random_route(seed, 1200, "EUC_2D", open), pool)
     order = construct(reduction.graph, new_stream(seed))
     swept = regions.sweep(

@@ -26,12 +26,18 @@ Improver = Callable[
 
 
 def sweep(
-    graph: Graph, order: Nodes, improver: Improver, arcs: int, rng: np.random.Generator, pool: ThreadPool
+    graph: Graph,
+    order: Nodes,
+    improver: Improver,
+    arcs: int,
+    rng: np.random.Generator,
+    pool: ThreadPool,
+    size: int = _REGION,
 ) -> Nodes:
-    """The tour after one pass over fresh regions."""
+    """The tour after one pass over fresh regions of about that size."""
     order = np.roll(order, rng.integers(len(order)))
     angle = rng.uniform(0, math.pi)
-    regions = pool.run(lambda: partition(graph.points, angle, _REGION))
+    regions = pool.run(lambda: partition(graph.points, angle, size))
     streams = rng.integers(2**64, size=(arcs, 1), dtype=np.uint64)
 
     def work(task: tuple[Nodes, Array]) -> Nodes:

@@ -31,8 +31,8 @@ RANDOM_STARTS_UP_TO = 5000  # A descent from a random tour grows much faster wit
 REGIONS_FROM = 2000  # Below this, reversals in the whole tour are short enough.
 _LARGE_FROM = 12_000  # From here a mating costs more for the size of its tours than for its children.
 _WHOLE_TOURS_UP_TO = 150_000  # Past this, a population of useful size takes many minutes to converge.
-_LONG_EDGE_SHARE = 0.12  # Of the time left. They need the whole tour, and so one core.
-_REGIONAL_CROSSOVER_SHARE = 0.8  # The rest is for kicks, which mend the regions' borders.
+_LONG_EDGE_SHARE = 0.08  # Of the time left. They need the whole tour, and so one core.
+_REGIONAL_CROSSOVER_SHARE = 0.7  # The rest is for kicks, which mend the regions' borders.
 _KICKING = Kicking(walk=50, focus=4, hasty=True)
 _KICKS_A_SWEEP = (0.1, 1.0)
 _UNTIMED_SWEEPS = 2
@@ -66,7 +66,7 @@ def _large(nodes: int, timed: bool, threads: int) -> Iterator[PlannedStage]:
     if whole_tours:
         yield _crossover(LargeCrossover, nodes, False, _FEWEST)
     if timed or not whole_tours:
-        yield RegionalCrossover(arcs=arcs, time_share=_REGIONAL_CROSSOVER_SHARE)
+        yield RegionalCrossover(time_share=_REGIONAL_CROSSOVER_SHARE)
         yield _regional_kicks(nodes, timed, threads)
 
 
