@@ -87,6 +87,7 @@ def test_regions_keep_the_tour_whole(pool, seed, open):
         3,
         np.random.default_rng(seed),
         pool,
+        100,
     )
     assert checked_length(reduction, swept) < checked_length(reduction, order)
 

@@ -17,9 +17,9 @@ from tspswarm._core.numba_internals import watch_cache_misses
 from tspswarm._core.threads import ThreadPool
 from tspswarm._problem.problem import Problem
 from tspswarm._problem.route import Route
-from tspswarm._solver.plan.engine import RESTARTS_UP_TO
+from tspswarm._solver.plan.engine import is_small
 from tspswarm._solver.solve import solve
-from tspswarm._tours.reduction import Reduction, count_nodes
+from tspswarm._tours.reduction import Reduction
 
 
 @contextlib.contextmanager
@@ -34,7 +34,7 @@ def head_start(problem: Problem, algorithm: str, jobs: int | None) -> Iterator[N
         nonlocal waiting
         if waiting and jit.notice.cached and module.startswith("tspswarm.") and count_jobs(jobs) > 1:
             waiting, quiet = False, subprocess.DEVNULL
-            optimizer = [] if count_nodes(Route(problem)) > RESTARTS_UP_TO or "." in algorithm else [algorithm]
+            optimizer = [algorithm] if is_small(Route(problem)) and "." not in algorithm else []
             with contextlib.suppress(OSError):
                 child = subprocess.Popen([sys.executable, "-P", "-m", __name__, *optimizer], stdout=quiet, stderr=quiet)
                 cleanup.enter_context(child)

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import math
 import os
 import sys
@@ -66,3 +67,15 @@ def require(size: float, what: str, remedy: str) -> None:
         raise InputError(
             f"{what} needs about {size / 1e9:,.1f} GB of memory and {room / 1e9:.1f} GB is available. {remedy}"
         )
+
+
+@contextlib.contextmanager
+def collector_paused(wanted: bool = True) -> Iterator[None]:
+    pausing = wanted and gc.isenabled()
+    if pausing:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pausing:
+            gc.enable()

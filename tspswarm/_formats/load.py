@@ -1,7 +1,6 @@
 """`load`: whatever a user has, as a problem."""
 
 import contextlib
-import gc
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tspswarm._core.errors import InputError, MissingFileError, nearest, one_of
+from tspswarm._core.memory import collector_paused
 from tspswarm._formats.bundled import bundled_instances
 from tspswarm._formats.cells import Opened
 from tspswarm._formats.doubts import warn_of_doubts
@@ -94,7 +94,8 @@ def load(
     if isinstance(source, Problem):
         options.allow_only("a Problem")
         return source
-    with _collector_paused():
+    # A large file makes millions of lists and no cycles. Searching them for cycles would double the time.
+    with collector_paused():
         if isinstance(source, str | os.PathLike):
             problem = _from_file(source, options)
         else:
@@ -123,18 +124,6 @@ def _shaped(opened: Opened, name: str | None) -> Problem:
     from tspswarm._formats.shapes.recognise import to_problem
 
     return to_problem(opened, name)
-
-
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large file makes millions of lists and no cycles. Searching them for cycles would double the time."""
-    running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if running:
-            gc.enable()
 
 
 @contextlib.contextmanager

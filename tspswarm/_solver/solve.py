@@ -10,6 +10,7 @@ from tspswarm._core.clock import Clock
 from tspswarm._core.cores import checked_jobs
 from tspswarm._core.errors import InputError, one_of
 from tspswarm._core.history import Callback
+from tspswarm._core.memory import collector_paused
 from tspswarm._core.streams import choose_seed
 from tspswarm._core.threads import ThreadPool
 from tspswarm._formats.load import load
@@ -23,6 +24,8 @@ from tspswarm._solver.plan.plan import make_plan
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import run_stages
 from tspswarm._swarm import registry
+
+_SHORT_LIMIT = 1.0  # Seconds. In a program with much data, one search for cycles could outlast a shorter limit.
 
 
 def solve(
@@ -128,7 +131,7 @@ def solve_route(
     plan = make_plan(route, options)
     clock = Clock(options.budget.time_limit)
     pool = ThreadPool(plan.threads, clock, plan.brief)
-    with with_bar(callback, progress) as report:
+    with collector_paused(clock.limit < _SHORT_LIMIT), with_bar(callback, progress) as report:
         run = Run(route, seed, pool, options.budget.target, report)
         with clock.catching_interrupts(), pool:
             run_stages(plan.stages, run)

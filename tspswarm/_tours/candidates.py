@@ -10,7 +10,7 @@ from tspswarm._tours.graph import FAR, Graph, edge_costs
 from tspswarm._tours.kdtree import Tree, find_neighbours, new_query
 
 WIDTH = 10
-_WIDE = 24  # In a problem of a few dozen cities, enough to reach out of most clusters.
+_WIDE = 24  # In a problem of up to a hundred cities, enough to reach out of most clusters.
 _PER_QUADRANT = 2
 _BLOCK = 20_000
 

@@ -1,4 +1,4 @@
-"""The stages of `--refine full`. Sizes are in nodes of the graph, unless they say otherwise."""
+"""The stages of `--refine full`."""
 
 import math
 from collections.abc import Iterator
@@ -11,13 +11,17 @@ from tspswarm._solver.stages.candidate_graph import CandidateGraph
 from tspswarm._solver.stages.construction import Construction
 from tspswarm._solver.stages.restarts import Restarts
 from tspswarm._solver.stages.swarm import Swarm
-from tspswarm._tours.reduction import count_nodes
 
 _SWARM_POPULATION = ((3000, 6), (math.inf, 4))  # By the most cities. Four is what every built-in optimizer can do with.
 CONSTRUCTION_SHARE = 0.1  # Of a time limit, after which one constructed tour has to do.
 
-RESTARTS_UP_TO = 64  # Kicks settle these as soon as crossover, which takes as long to compile as all the rest.
-_AGREEING_RESTARTS = 3
+# Cities. Kicks settle these in half the time of crossover, which takes as long to compile as all the rest.
+_SMALL, _SMALL_IF_ONE_WAY = 100, 32
+_AGREEING_RESTARTS = ((64, 3), (math.inf, 5))  # By the most cities.
+
+
+def is_small(route: Route) -> bool:
+    return route.cities <= (_SMALL_IF_ONE_WAY if route.directed else _SMALL)
 
 
 def swarm(route: Route, options: Options) -> Swarm:
@@ -25,7 +29,7 @@ def swarm(route: Route, options: Options) -> Swarm:
 
 
 def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[PlannedStage]:
-    yield CandidateGraph(wide=count_nodes(route) <= RESTARTS_UP_TO, time_share=None)
+    yield CandidateGraph(wide=is_small(route), time_share=None)
     count = stage.population if stage.local_search and starts_constructed(route, options) else 1
     yield Construction(
         count=count, patience=CONSTRUCTION_SHARE * (options.budget.time_limit or math.inf), time_share=None
@@ -33,8 +37,8 @@ def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[Plann
 
 
 def after_swarm(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:
-    if count_nodes(route) <= RESTARTS_UP_TO:
-        yield Restarts(agreement=None if timed else _AGREEING_RESTARTS)
+    if is_small(route):
+        yield Restarts(agreement=None if timed else by_size(_AGREEING_RESTARTS, route.cities))
     else:
         from tspswarm._solver.plan import populations  # A small solve would spend longer importing it than searching.
 

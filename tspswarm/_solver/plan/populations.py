@@ -8,6 +8,7 @@ from tspswarm._problem.route import Route
 from tspswarm._solver.plan.options import by_size
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.crossover import Crossover
+from tspswarm._solver.stages.hurried_crossover import HurriedCrossover
 from tspswarm._solver.stages.kicks import Kicks
 from tspswarm._solver.stages.large_crossover import LargeCrossover
 from tspswarm._solver.stages.lin_kernighan import LinKernighan
@@ -50,7 +51,8 @@ def stages(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:
         yield LinKernighan(depth=LOCAL, time_share=None if nodes <= _SURE_DESCENT_UP_TO else 1.0)
         yield LinKernighan(depth=DEEP)
         random_starts = nodes <= RANDOM_STARTS_UP_TO and not len(route.fixed_edges)
-        yield _crossover(Crossover, nodes, random_starts, _FEWEST_ONE_WAY if route.directed else _FEWEST)
+        for kind in (HurriedCrossover, Crossover) if timed else (Crossover,):
+            yield _crossover(kind, nodes, random_starts, _FEWEST_ONE_WAY if route.directed else _FEWEST)
         if timed:  # For what time is too short for another population.
             in_regions = nodes >= REGIONS_FROM and has_points
             yield _regional_kicks(nodes, timed, threads) if in_regions else Kicks(kicking=_KICKING)
