@@ -79,8 +79,7 @@ def large() -> None:
     heading("Large instances", "instance", "limit, s", "solver", "percent above", "longest run, s", "peak GB")
     for name, seconds, solvers in [
         ("usa13509", 60, ("tspswarm", "lkh")),
-        ("d18512", 60, ("tspswarm", "lkh")),
-        ("pla85900", 40, ("tspswarm",)),
+        ("pla85900", 20, ("tspswarm",)),
     ]:
         for solver in solvers:
             results = runs(solver, corpus()[name]["file"], seconds)
@@ -122,14 +121,14 @@ def improving_moves(points: np.ndarray, tour: np.ndarray) -> int:
 def million() -> None:
     side, points = 10**7, np.random.default_rng(0).integers(10**7, size=(10**6, 2))
     heading(
-        "1,000,000 uniform points, 180 s",
+        "1,000,000 uniform points, 90 s",
         "percent above 0.7124 sqrt(n A)",
         "longest run, s",
         "peak GB",
         "2-opt moves left in the last",
     )
     with tempfile.TemporaryDirectory() as folder:
-        results = runs("tspswarm", write_instance(Path(folder, "million.tsp"), points), 180, Path(folder, "tour.npy"))
+        results = runs("tspswarm", write_instance(Path(folder, "million.tsp"), points), 90, Path(folder, "tour.npy"))
         peaks = (max(result[key] for result in results) for key in ("seconds", "gigabytes"))
         row(
             f"{gap(results, 0.7124 * 1000 * side):.3f}",
