@@ -120,7 +120,7 @@ def test_sparrows_come_close_with_a_decoder(name, percent):
 def test_a_decoder_comes_before_local_search(refine):
     solution = ts.solve("eil51", refine=refine, decoder="greedy", iterations=2, seed=1)
     assert solution.method.startswith("issa + greedy decoder + local search")
-    assert solution.length < 435 < solution.stages[1].length < 600
+    assert solution.length < 435 < next(s.length for s in solution.stages if s.name == "starting keys") < 600
 
 
 @pytest.mark.parametrize("algorithm", ["ssa", "issa", "de"])

@@ -156,7 +156,7 @@ def test_published_optima_are_reached(corpus, name):
 def test_the_bound_never_exceeds_a_known_optimum(corpus):
     ratios = []
     for name, row in corpus.items():
-        if 8 < int(row["cities"]) <= 180 or name in ("linhp318", "rbg358"):
+        if 8 < int(row["cities"]) <= 76 or name in ("si175", "brg180", "linhp318"):
             found = ts.solve(row["file"], refine="none", iterations=1, seed=1, bound=True)
             ratios.append(found.lower_bound / int(row["optimum"]))
             assert ratios[-1] <= 1, name

@@ -80,7 +80,7 @@ def test_convergence_draws_the_median_and_the_optimum():
         ssa, issa, optimum = ts.plot_convergence(study, x=x).lines
         assert [line.get_ydata()[-1] for line in (ssa, issa, optimum)] == [*(r["median"] for r in study.results), 426]
     assert ts.plot_convergence(ts.compare("f1", "gwo,issa", runs=1)).lines[-1].get_color() == issa.get_color()
-    assert "end of Lin-Kernighan" in [
+    assert "end of iterated Lin-Kernighan" in [
         text.get_text() for text in ts.plot_convergence(ts.solve("st70")).get_legend().texts
     ]
 

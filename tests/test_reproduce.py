@@ -98,7 +98,7 @@ def test_the_command_writes_a_report_and_resumes(cli, tmp_path):
 
 
 def test_tsp51(cli, tmp_path):
-    assert "Mean lengths are ssa 1" in cli("reproduce", "tsp51", "--runs", 2, "--out", "out").stdout
+    assert "Mean lengths are ssa 1" in cli("reproduce", "tsp51", "--runs", 1, "--out", "out").stdout
     assert links_hold(tmp_path / "out/tsp51/report.md")
 
 

@@ -34,7 +34,7 @@ def head_start(problem: Problem, algorithm: str, jobs: int | None) -> Iterator[N
         nonlocal waiting
         if waiting and jit.notice.cached and module.startswith("tspswarm.") and count_jobs(jobs) > 1:
             waiting, quiet = False, subprocess.DEVNULL
-            optimizer = [algorithm] if is_small(Route(problem)) and "." not in algorithm else []
+            optimizer = [algorithm] if is_small(problem) and "." not in algorithm else []
             with contextlib.suppress(OSError):
                 child = subprocess.Popen([sys.executable, "-P", "-m", __name__, *optimizer], stdout=quiet, stderr=quiet)
                 cleanup.enter_context(child)
@@ -42,8 +42,10 @@ def head_start(problem: Problem, algorithm: str, jobs: int | None) -> Iterator[N
 
     with contextlib.ExitStack() as cleanup:
         watch_cache_misses(start)
-        yield
-        waiting = False
+        try:
+            yield
+        finally:
+            waiting = False
 
 
 def _compile_optimizer(algorithm: str) -> None:

@@ -1,5 +1,6 @@
 """The stages of `--refine full`."""
 
+from tspswarm._problem.problem import Problem
 import math
 from collections.abc import Iterator
 
@@ -20,8 +21,8 @@ _SMALL, _SMALL_IF_ONE_WAY = 100, 32
 _AGREEING_RESTARTS = ((64, 3), (math.inf, 5))  # By the most cities.
 
 
-def is_small(route: Route) -> bool:
-    return route.cities <= (_SMALL_IF_ONE_WAY if route.directed else _SMALL)
+def is_small(problem: Problem) -> bool:
+    return len(problem) <= (_SMALL if problem.symmetric else _SMALL_IF_ONE_WAY)
 
 
 def swarm(route: Route, options: Options) -> Swarm:
@@ -29,7 +30,7 @@ def swarm(route: Route, options: Options) -> Swarm:
 
 
 def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[PlannedStage]:
-    yield CandidateGraph(wide=is_small(route), time_share=None)
+    yield CandidateGraph(wide=is_small(route.problem), time_share=None)
     count = stage.population if stage.local_search and starts_constructed(route, options) else 1
     yield Construction(
         count=count, patience=CONSTRUCTION_SHARE * (options.budget.time_limit or math.inf), time_share=None
@@ -37,7 +38,7 @@ def before_swarm(route: Route, options: Options, stage: Swarm) -> Iterator[Plann
 
 
 def after_swarm(route: Route, timed: bool, threads: int) -> Iterator[PlannedStage]:
-    if is_small(route):
+    if is_small(route.problem):
         yield Restarts(agreement=None if timed else by_size(_AGREEING_RESTARTS, route.cities))
     else:
         from tspswarm._solver.plan import populations  # A small solve would spend longer importing it than searching.
