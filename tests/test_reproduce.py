@@ -1,3 +1,4 @@
+from tspswarm._cli.reproduce import command as reproduce_command
 import re
 from dataclasses import replace
 
@@ -98,7 +99,7 @@ def test_the_command_writes_a_report_and_resumes(cli, tmp_path):
 
 
 def test_tsp51(cli, tmp_path):
-    assert "Mean lengths are ssa 1" in cli("reproduce", "tsp51", "--runs", 1, "--out", "out").stdout
+    assert "Mean lengths are ssa 1" in cli("reproduce", "tsp51", "--runs", 2, "--out", "out").stdout
     assert links_hold(tmp_path / "out/tsp51/report.md")
 
 
@@ -118,3 +119,11 @@ def test_the_other_reports_on_a_small_budget(tmp_path, monkeypatch, name):
     assert name != "msca" or "| figure | published | msca | verdict | msca:greedy=false |" in text
     assert name != "msca" or all(f"## Table {number}" in text for number in (2, 3, 4, 5))
     assert links_hold(tmp_path / "report.md")
+
+
+def test_all_needs_no_extra(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr("tspswarm._papers.REPORTS", dict.fromkeys(["issa", "ranking"], lambda report: "Done."))
+    monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
+    (tmp_path / "issa").mkdir()
+    reproduce_command("all", out=tmp_path)
+    assert [line.split(":")[0] for line in capsys.readouterr().out.splitlines()] == ["issa"]

@@ -1,5 +1,6 @@
 """`tspswarm reproduce`."""
 
+import importlib.util
 import logging
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,9 @@ def command(
     from tspswarm._papers.report import Report
 
     chosen = list(REPORTS) if one_of("paper", paper, [*REPORTS, "all"]) == "all" else [paper]
+    if paper == "all" and importlib.util.find_spec("minionpy") is None:
+        chosen.remove("ranking")
+        logging.getLogger("tspswarm").warning('The ranking is left out. For it: pip install "tspswarm[suites]"')
     runs = None if runs is None else whole("runs", runs, 2)
     shared = {"seed": whole("seed", seed, 0), "jobs": jobs, "scheduler": scheduler, "progress": not quiet}
     for name in chosen:
