@@ -80,7 +80,8 @@ def _in_npy(path: Path, reading: dict[str, Any]) -> list[Entry]:
 
 def _in_array(array: Array, stem: str, reading: dict[str, Any], file: Path | None) -> list[Entry]:
     names = [f"{stem} {index}" for index in range(len(array))]
-    return [Entry(name, partial(_named, row, name, reading), file) for name, row in zip(names, array, strict=True)]
+    read = _points if array.shape[2] == 2 else _named
+    return [Entry(name, partial(read, row, name, reading), file) for name, row in zip(names, array, strict=True)]
 
 
 def _in_lines(path: Path, reading: dict[str, Any]) -> list[Entry] | None:
@@ -122,9 +123,14 @@ def _are_instances(sample: list[str], count: int) -> bool:
 
 def _on_line(line: str, name: str, reading: dict[str, Any]) -> Problem:
     with blaming(name):
-        return Problem.from_coordinates(
-            parse_instance(line).points, metric=reading.get("metric") or "euclidean", name=name
-        )
+        points = parse_instance(line).points
+    return _points(points, name, reading)
+
+
+def _points(points: Array, name: str, reading: dict[str, Any]) -> Problem:
+    """Their shape is known, so nothing is guessed."""
+    with blaming(name):
+        return Problem.from_coordinates(points, metric=reading.get("metric") or "euclidean", name=name)
 
 
 def _named(source: Any, name: str, reading: dict[str, Any]) -> Problem:
