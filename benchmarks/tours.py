@@ -77,10 +77,7 @@ def small() -> None:
 
 def large() -> None:
     heading("Large instances", "instance", "limit, s", "solver", "percent above", "longest run, s", "peak GB")
-    for name, seconds, solvers in [
-        ("usa13509", 60, ("tspswarm", "lkh")),
-        ("pla85900", 20, ("tspswarm",)),
-    ]:
+    for name, seconds, solvers in [("usa13509", 60, ("tspswarm", "lkh")), ("pla85900", 20, ("tspswarm",))]:
         for solver in solvers:
             results = runs(solver, corpus()[name]["file"], seconds)
             peaks = (max((result[key] for result in results), default=0) for key in ("seconds", "gigabytes"))

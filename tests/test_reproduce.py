@@ -1,9 +1,9 @@
-from tspswarm._cli.reproduce import command as reproduce_command
 import re
 from dataclasses import replace
 
 import pytest
 
+from tspswarm._cli.reproduce import command as reproduce_command
 from tspswarm._papers import causes, msca, tables
 from tspswarm._papers.causes import cause_of
 from tspswarm._papers.judging import judge

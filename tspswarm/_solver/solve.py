@@ -135,7 +135,7 @@ def solve_route(
         run = Run(route, seed, pool, options.budget.target, report)
         with clock.catching_interrupts(), pool:
             run_stages(plan.stages, run)
-    return conclude(run, options, plan)
+        return conclude(run, options, plan)
 
 
 def _checked_initial(initial: Any, route: Route) -> Ints:

@@ -27,6 +27,7 @@ from tspswarm._tours.graph import FAR, NOBODY, Graph, cost, is_fixed
 from tspswarm._tours.lin_kernighan import descend
 
 LOCAL, DEEP = 1, MAX_DEPTH  # Depths of search: 2-opt and Or-opt, or Lin-Kernighan.
+SHALLOW = 4  # Half the time of a deep search. Where crossover is short of tours, twice as many of these do better.
 _NO_EDGES = np.empty((0, 2), np.uint32)
 _NO_DRAWS = np.zeros(1, np.uint64)
 

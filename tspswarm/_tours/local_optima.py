@@ -1,11 +1,11 @@
-"""Fresh tours for crossover on large problems."""
+"""Local optima that are also kicked at their longest edges, for large problems."""
 
 from tspswarm._core.arrays import Array, Ints, Nodes
 from tspswarm._tours.construct import construct
 from tspswarm._tours.graph import Graph
 from tspswarm._tours.kicks import DEEP, Kicking, improve
 
-# About half a descent's time. On clustered and chip-like problems it gains more than the tours that it displaces.
+# About half a descent's time. In a population of about ten it gains more than the tours that it displaces.
 KICKS_A_NODE, AT_LONG_EDGES = 0.02, Kicking(walk=50, focus=150, hasty=True)
 
 

@@ -1,9 +1,9 @@
 """The stages of `--refine full`."""
 
-from tspswarm._problem.problem import Problem
 import math
 from collections.abc import Iterator
 
+from tspswarm._problem.problem import Problem
 from tspswarm._problem.route import Route
 from tspswarm._solver.plan.options import Options, by_size
 from tspswarm._solver.plan.swarm import short_swarm, starts_constructed

@@ -4,11 +4,12 @@ import itertools
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
 from tspswarm._core import memory
-from tspswarm._core.arrays import Array, Nodes
+from tspswarm._core.arrays import Nodes
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.base import PlannedStage
 from tspswarm._solver.stages.lin_kernighan import LinKernighan
@@ -21,7 +22,6 @@ from tspswarm._tours.kicks import DEEP, improve
 _SPLIT_FROM, _LARGEST = 800, 600
 _DESCENTS_A_TOUR = 1.5  # A tour's whole cost, crossover included, in descents: a low guess, as a population can shrink.
 _LEAST_SECONDS_A_NODE = 3e-6  # Of a descent from a fresh tour; the one that was timed may have had little to do.
-_FILLING_SHARE = 0.42  # Of the time left, at most, for a population's first descents.
 _NODES_A_BATCH = 100_000  # Descended between two reports: a few tenths of a second.
 _BATCH_SHARE = 0.02  # Of a time limit, at most.
 _MOST_BYTES = 1e9  # For a population; never over a quarter of the memory.
@@ -37,6 +37,8 @@ class Crossover(PlannedStage):
     """
 
     name = "edge assembly crossover"
+    depth: ClassVar[int] = DEEP  # Of a population's first descents.
+    filling_share: ClassVar[float] = 0.42  # Of the time left, at most, for those: crossing the tours takes the rest.
 
     sizes: tuple[int, ...]
     allowance: int
@@ -83,33 +85,25 @@ class Crossover(PlannedStage):
         report = partial(run.offer_order, self.name)
         return evolve(run.graph, population, tours, incumbent, slack, run.rng, run.pool, report)
 
-    def fresh_optimum(self, run: Run, stream: Array) -> Nodes:
-        order = construct(run.graph, stream)
-        improve(run.graph, order, DEEP, 0, stream, run.clock.flag)
-        return order
-
     def _fill(self, run: Run, population: Population, turn: int) -> int:
         """Fill rows with local optima for up to a share of the time left, and return how many."""
         clock, graph, reduction = run.clock, run.graph, run.reduced
         starts = [run.incumbent[0], *map(reduction.order, run.spare)] if turn == 0 else []
         random_quarters = turn % 3 if self.random_starts else 0
 
-        def descended(order: Nodes, stream: Array) -> Nodes:
-            improve(graph, order, DEEP, 0, stream, clock.flag)
-            return order
-
         def make(row: int) -> None:
             stream = population.streams[row]
             if row < len(starts):
-                order = descended(starts[row].copy(), stream)
+                order = starts[row].copy()
             elif row % 4 < random_quarters:
-                order = descended(reduction.order(np.random.default_rng(stream).permutation(run.route.size)), stream)
+                order = reduction.order(np.random.default_rng(stream).permutation(run.route.size))
             else:
-                order = self.fresh_optimum(run, stream)
+                order = construct(graph, stream)
+            improve(graph, order, self.depth, 0, stream, clock.flag)
             install(graph, population, row, order)
 
         credited = LinKernighan.name if turn == 0 else self.name  # Nothing has been crossed yet.
-        deadline = clock.elapsed() + _FILLING_SHARE * clock.remaining()
+        deadline = clock.elapsed() + self.filling_share * clock.remaining()
         made, wanted = 0, len(population.costs)
         while made < wanted and not clock.stopped() and clock.elapsed() < deadline:
             rows = range(made, min(made + _batch(run), wanted))

@@ -5,28 +5,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tspswarm._core.arrays import Array, Nodes
+from tspswarm._core.arrays import Nodes
 from tspswarm._solver.run import Run
 from tspswarm._solver.stages.crossover import Crossover
 from tspswarm._tours.eax.excerpt import cross_in_region
 from tspswarm._tours.eax.generation import Population, install
-from tspswarm._tours.local_optima import fresh_optimum
+from tspswarm._tours.kicks import SHALLOW
 from tspswarm._tours.regions import partition
 
-_REGIONS = (3000, 3000, 5000, 8000)  # Nodes, by sweep. Small differences go first, and those left span more.
+_REGIONS = (2000, 3000, 5000, 8000, 16_000)  # Nodes, by sweep. Small differences go first, and those left span more.
 _REGIONAL_SHARE = 0.5  # Of the time that filling leaves, at most.
-_DESCENTS_A_TOUR = 2.0  # A tour's whole cost, crossover included, in descents with kicks on one core.
+_SECONDS_A_NODE = 8e-6  # A tour's whole cost on one core: a low guess, since filling stops at its share of the time.
+_FEWEST_TOURS = 20  # By that guess. With fewer, populations for single regions do better.
 
 
 @dataclass(frozen=True, kw_only=True)
 class LargeCrossover(Crossover):
     """A mating of whole tours takes time in proportion to their size and makes one change, so it is kept for last."""
 
-    def seconds_a_tour(self, run: Run) -> float:
-        return max(_DESCENTS_A_TOUR * run.descent_seconds, super().seconds_a_tour(run)) / run.pool.jobs
+    depth = SHALLOW
+    filling_share = 0.33  # Shallow tours leave crossover more to do.
 
-    def fresh_optimum(self, run: Run, stream: Array) -> Nodes:
-        return fresh_optimum(run.graph, stream, run.clock.flag)
+    def is_due(self, run: Run) -> bool:
+        return super().is_due(run) and run.clock.remaining() >= _FEWEST_TOURS * self.seconds_a_tour(run)
+
+    def seconds_a_tour(self, run: Run) -> float:
+        return _SECONDS_A_NODE * run.reduced.size / run.pool.jobs
 
     def converge(self, run: Run, population: Population, tours: int, incumbent: Nodes, turn: int) -> int:
         clock = run.clock

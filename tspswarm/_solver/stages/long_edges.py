@@ -17,6 +17,5 @@ class LongEdgeKicks(PlannedStage):
     name = Kicks.name
 
     def advance(self, run: Run) -> None:
-        started, kicks = run.clock.elapsed(), int(KICKS_A_NODE * run.reduced.size)
+        kicks = int(KICKS_A_NODE * run.reduced.size)
         run.offer_order(self.name, improved(run, run.incumbent[0], DEEP, kicks, AT_LONG_EDGES))
-        run.descent_seconds = max(run.descent_seconds, run.clock.elapsed() - started)

@@ -18,6 +18,5 @@ class RegionalDescent(PlannedStage):
     arcs: int
 
     def advance(self, run: Run) -> None:
-        started, descent = run.clock.elapsed(), kicker(0, PLAIN, run.clock.flag)
+        descent = kicker(0, PLAIN, run.clock.flag)
         run.offer_order(self.name, sweep(run.graph, run.incumbent[0], descent, self.arcs, run.rng, run.pool))
-        run.descent_seconds += (run.clock.elapsed() - started) * min(self.arcs, run.pool.jobs)
