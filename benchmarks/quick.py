@@ -1,5 +1,6 @@
 """Small problems, short limits and batches, beside LKH and fast-tsp. Usage: quick.py [PART...]; about four minutes."""
 
+import gc
 import sys
 import time
 from collections.abc import Callable
@@ -64,6 +65,7 @@ def limits() -> None:
     names = " / ".join(problem.name for problem in problems)
     heading(f"One core, five seeds: percent above on {names}", "ms", "tspswarm", "Latest, ms", "fast-tsp", "Latest, ms")
     matrices = list(map(fast_tsp_matrix, problems))
+    gc.freeze()  # Else Python's search for cycles among their four million entries is charged to some run.
     for limit in (0.003, 0.01, 0.03, 0.1, 0.3):
         gaps, late = ([], []), [0.0, 0.0]
         for problem, matrix in zip(problems, matrices, strict=True):
