@@ -118,6 +118,10 @@ def _draw(solution: "Solution", path: Any) -> None:
         save_panels(path, [lambda ax: ts.plot_tour(solution, ax)], (6, 6))
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def _report(solution: "Solution") -> str:
     from tspswarm._core.budget import STOP_REASONS
     from tspswarm._core.display import number, plain
@@ -140,8 +144,8 @@ def _report(solution: "Solution") -> str:
         [f"  {s.name}", None if s.length is None else number(s.length), f"{s.seconds:.2f}"] for s in solution.stages
     ]
     lines.append(Table(["  after", "length", "seconds"], rows).text())
-    work = f"{solution.iterations:,} iterations and {solution.evaluations:,} evaluations by the optimizer"
-    lines.append(f"Seed {solution.seed}; {work}; {STOP_REASONS[solution.stop_reason]}.")
+    work = f"{_counted(solution.iterations, 'iteration')} and {_counted(solution.evaluations, 'evaluation')}"
+    lines.append(f"Seed {solution.seed}; {work} by the optimizer; {STOP_REASONS[solution.stop_reason]}.")
     if len(problem) > _LONGEST_LIST:
         lines.append("To see the route, pass --output, --plot or --json.")
     elif all(type(label) is int for label in problem.labels):
