@@ -6,6 +6,7 @@ import numpy as np
 
 from tspswarm._core.arrays import Floats, Ints, Nodes, signed, unsigned
 from tspswarm._core.jit import helper, inlined, lean_kernel
+from tspswarm._tours.array_tour import wrapped
 
 # A step is a row of whole numbers. It cuts the order after the places LOW < MIDDLE <= HIGH, and reverses the one
 # stretch (MIDDLE == HIGH) or exchanges the two. From CITIES on, it lists the two ends of each edge that it cuts.
@@ -47,13 +48,6 @@ def settle(birds: Birds, bird: int, cycle: Ints, length: float) -> None:
     for city in range(cycle.size):
         _note_neighbours(birds, bird, city)
     birds.lengths[bird] = length
-
-
-@inlined
-def wrapped(place: int, size: int) -> int:
-    """For places less than one turn out of range."""
-    place += size if place < 0 else 0
-    return place - (size if place >= size else 0)
 
 
 @inlined

@@ -10,7 +10,8 @@ import numpy as np
 from tspswarm._core.arrays import Array, Ints, signed, unsigned
 from tspswarm._core.jit import inlined
 from tspswarm._core.streams import below, uniform
-from tspswarm._flock.birds import CITIES, HIGH, LOW, MIDDLE, Birds, moved, unmoved, wrapped
+from tspswarm._flock.birds import CITIES, HIGH, LOW, MIDDLE, Birds, moved, unmoved
+from tspswarm._tours.array_tour import wrapped
 
 _MOST_DRAWS = (
     60  # Ends a trial where few steps are possible, or none. In an agreed flock one draw in fifteen gives one.

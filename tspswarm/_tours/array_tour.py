@@ -51,6 +51,7 @@ def begin(tour: Tour, order: Nodes) -> None:
 
 @inlined
 def wrapped(index: int, size: int) -> int:
+    """For an index less than one turn out of range."""
     index = index + size if index < 0 else index
     return index - size if index >= size else index
 
