@@ -106,3 +106,9 @@ def test_a_study_leaves_a_baseline_its_own_population_unless_one_is_given(tmp_pa
     assert spent("de,lshade,cmaes", population=30) == [30, 30, 30]
     with pytest.raises(ts.InputError, match="'lshade' was run with other population"):
         spent("lshade", population=30, out=tmp_path)
+
+
+def test_a_baseline_keeps_its_own_population_on_an_instance_too():
+    (run,) = ts.compare("eil51", "lshade", runs=1, iterations=2, seed=1, jobs=1).runs
+    alone = ts.solve("eil51", "lshade", refine="none", iterations=2, seed=run.seed)
+    assert (run.evaluations, run.value) == (alone.evaluations, alone.length)

@@ -65,15 +65,16 @@ class Task:
     def seed(self) -> int:
         return self.settings.seed_of(self.run)
 
+    @property
+    def population(self) -> int | None:
+        return None if self.entrant.own_population else self.settings.population
+
 
 def execute(task: Task, callback: Callback | None = None) -> FinishedRun | Exception:
     """A failure is returned, so that it costs only this run."""
-    options = {"algorithm": task.entrant.optimizer, "seed": task.seed, "callback": callback, **task.settings.sizes}
-    if task.entrant.own_population:
-        options["population"] = None
     problem = task.problem.problem
     try:
-        return _solve(task, problem, callback) if isinstance(problem, Problem) else _minimize(task, problem, options)
+        return _solve(task, problem, callback) if isinstance(problem, Problem) else _minimize(task, problem, callback)
     except Exception as error:
         return error
 
@@ -85,7 +86,7 @@ def _solve(task: Task, problem: Problem, callback: Callback | None) -> FinishedR
         decoder=task.entrant.decoder,
         key_order=settings.key_order,
         refine=settings.refine,
-        population=settings.population,
+        population=task.population,
         budget=Budget(settings.iterations, settings.evaluations, settings.time_limit, settings.target),
         jobs=1,
         plan=settings.plan,
@@ -98,7 +99,9 @@ def _solve(task: Task, problem: Problem, callback: Callback | None) -> FinishedR
     return FinishedRun(*task.key, task.seed, solution.length, *spent, found, history, [], solution.no_search_length)
 
 
-def _minimize(task: Task, function: Callable[..., Any], options: dict[str, Any]) -> FinishedRun:
+def _minimize(task: Task, function: Callable[..., Any], callback: Callback | None) -> FinishedRun:
+    options: dict[str, Any] = task.settings.sizes | {"population": task.population}
+    options |= {"algorithm": task.entrant.optimizer, "seed": task.seed, "callback": callback}
     first: list[tuple[list[float], Any]] = []
 
     def watched(x: Floats) -> Any:
